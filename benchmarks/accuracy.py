@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest import (
     BASELINE,
     Backtest,
@@ -22,12 +23,12 @@ from regional_gdp.analysis.backtest import (
     read_outside,
     read_truth,
 )
-from regional_gdp.inputs import Inputs, load_file
-from regional_gdp.pipeline.runner import Runner
+from regional_gdp.inputs import load_file
 from regional_gdp.pipeline.settings_file import parse_settings
-from regional_gdp.pipeline.sources import folder_sources
-from regional_gdp.pipeline.store import FolderStore, MemoryStore
-from regional_gdp.pipeline.workers import ComputeOptions
+from regional_gdp.project.sources import folder_sources
+from regional_gdp.store.entries import FolderStore, MemoryStore
+from regional_gdp.store.runner import Runner
+from regional_gdp.store.workers import ComputeOptions
 
 METHODS = (BASELINE, "pooled", "metcap", "cqe2011", "cqe2015", "iter")
 MAIN = METHODS[:3]

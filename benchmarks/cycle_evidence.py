@@ -17,8 +17,8 @@ from regional_gdp import business_cycles, common_trends
 from regional_gdp.analysis.cycles.chronology import match
 from regional_gdp.analysis.cycles.dating import KINDS, Turn
 from regional_gdp.analysis.cycles.panel import NATION
-from regional_gdp.pipeline.release import Release
 from regional_gdp.pipeline.settings_file import parse_settings
+from regional_gdp.project.release import Release
 from regional_gdp.workflows.estimating import estimate_folder
 
 Estimate = Callable[..., Release]

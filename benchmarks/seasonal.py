@@ -21,8 +21,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from regional_gdp.frequencies import periods_per_year
 from regional_gdp.inputs import find_tables, load_file, read_inputs
+from regional_gdp.periods import periods_per_year
 from regional_gdp.seasonal import adjust
 from regional_gdp.seasonal.diagnostics import SIGNIFICANCE, period_moves, seasonality_test
 from regional_gdp.seasonal.sample import Sample

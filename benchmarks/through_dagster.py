@@ -15,7 +15,7 @@ from regional_gdp.orchestration.factory import build_definitions
 from regional_gdp.orchestration.jobs import BALANCED
 from regional_gdp.orchestration.partitions import project_regions, whole_vintage
 from regional_gdp.orchestration.serving import record_sparingly
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.folders import Project
 
 
 def release(project: Project, vintage: str) -> None:

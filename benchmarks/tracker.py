@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.disaggregation import DisaggregationOptions, fit_disaggregation
-from regional_gdp.inputs import Inputs, find_tables, load_file, read_inputs
+from regional_gdp.inputs import find_tables, load_file, read_inputs
 from regional_gdp.seasonal import adjust_series
 from regional_gdp.shocks import shock_variance
 from regional_gdp.tracker import TrackerModel, fit_tracker

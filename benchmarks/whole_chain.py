@@ -11,7 +11,7 @@ import pandas as pd
 from benchmarks.processes import COMMAND, cost
 from regional_gdp.cli import tune_process
 from regional_gdp.inputs import find_tables
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.folders import Project
 from regional_gdp.workflows.releasing import project_runner, release_vintage
 from regional_gdp.workflows.starting import init_project
 

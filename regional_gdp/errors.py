@@ -10,12 +10,13 @@ class RegionalGdpError(Exception):
 class InputError(RegionalGdpError, ValueError):
     """A mistake in the data, the settings or the arguments.
 
-    Each problem says where it is, what was found and what to do.
+    Each problem says where it is, what was found and what to do. One that a run may survive, and
+    quote in its notes, is given as a `Note`, so that it can be worded in any language.
     """
 
-    def __init__(self, *problems: str) -> None:
+    def __init__(self, *problems: object) -> None:
         super().__init__(*problems)
-        self.problems = problems
+        self.problems = tuple(map(str, problems))
 
     def __str__(self) -> str:
         return "\n".join(self.problems)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
-from regional_gdp.notes import listing, span
+from regional_gdp.periods import periods_per_year, span
+from regional_gdp.text import listing
 
 _LABEL = re.compile(r"(\d{4})(?:\.0|[- ]?([QT][1-4])|(?:-|-?M)(\d\d?)(-\d\d)?)?", re.IGNORECASE)
 # The days between dates that stand for each kind of period.

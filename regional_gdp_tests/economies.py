@@ -7,12 +7,12 @@ import pandas as pd
 
 from regional_gdp.inputs import inputs_from_frames
 from regional_gdp.pipeline.chain import run_stages
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings_file import parse_settings
-from regional_gdp.pipeline.store import MemoryStore
 from regional_gdp.pipeline.tables import release_tables
 from regional_gdp.simulation import simulate
+from regional_gdp.store.entries import MemoryStore
+from regional_gdp.store.runner import Runner
 
 # Shared by the tests of a process, so that each series is adjusted once.
 STORE = MemoryStore()

@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 from regional_gdp.pipeline.methods import METHODS
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings_file import parse_settings
-from regional_gdp.pipeline.sources import folder_sources
-from regional_gdp.pipeline.store import FolderStore
+from regional_gdp.project.sources import folder_sources
+from regional_gdp.store.entries import FolderStore
+from regional_gdp.store.runner import Runner
 from regional_gdp.workflows.estimating import estimate_folder
 from regional_gdp.workflows.scenarios import write_scenario
 from regional_gdp_tests.economies import constraint_gaps, read_release, wide, write_folder

@@ -10,21 +10,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import balance_regions
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.disaggregation.options import Model
 from regional_gdp.disaggregation.regressors import split_lag
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
-from regional_gdp.notes import Note, locate, span
+from regional_gdp.notes import Note, locate
+from regional_gdp.periods import span
 from regional_gdp.pipeline.chain import NOTHING_KEPT, run_preliminary
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.national_path import NationalPath, national_path
 from regional_gdp.pipeline.regressions.region import RegionEstimate, Regression, regress
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.scope import check_settings
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.unbalanced_gdp import regress_regions
+from regional_gdp.store.runner import Runner
 
 MODELS: tuple[Model, ...] = (
     *("fernandez", "chow-lin", "santos-silva-cardoso", "proietti"),

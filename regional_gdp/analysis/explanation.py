@@ -12,18 +12,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
 from regional_gdp.pipeline.chain import Run, run_stages
-from regional_gdp.pipeline.encoding import fingerprint
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.scope import under_the_nation
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.settings_file import recorded_settings
 from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models
 from regional_gdp.pipeline.stages.raw_indicators import PRODUCTION_INDEX, SeriesKey
 from regional_gdp.pipeline.tables import growth
+from regional_gdp.store.encoding import fingerprint
+from regional_gdp.store.runner import Runner
 
 # The columns of the explanation in the order of their steps, with their names in a sentence.
 CAUSES = {

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.pipeline.chain import Run, run_stages
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings import MAX_HORIZON, Settings
+from regional_gdp.store.runner import Runner
 
 MEASURES = ("volume", "qoq", "yoy")
 # A first quarter further than this from the last official one is taken for another unit.

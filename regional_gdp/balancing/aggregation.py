@@ -16,8 +16,8 @@ from regional_gdp.balancing.chain_linking import (
 )
 from regional_gdp.balancing.regions import Balance
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
-from regional_gdp.notes import listing
+from regional_gdp.periods import periods_per_year
+from regional_gdp.text import listing
 
 
 def aggregate(values: pd.DataFrame, weights: pd.DataFrame, members: Sequence[str]) -> pd.Series:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.arrays import Array
-from regional_gdp.frequencies import periods_per_year
+from regional_gdp.periods import periods_per_year
 
 
 def yearly_means(values: Array, per_year: int) -> Array:

@@ -13,7 +13,7 @@ from regional_gdp.balancing.chain_linking import (
 )
 from regional_gdp.balancing.regions import Balance
 from regional_gdp.errors import CheckError
-from regional_gdp.frequencies import periods_per_year
+from regional_gdp.periods import periods_per_year
 
 TOLERANCE = 1e-9
 

@@ -7,8 +7,8 @@ from regional_gdp.balancing.chain_linking import whole_years, yearly_means
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.regions import Balance, balance_regions
 from regional_gdp.errors import CheckError
-from regional_gdp.frequencies import periods_per_year
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import periods_per_year, span
 
 ASSUMPTION = (
     "At current prices, each region's deflator follows the nation's, with a smooth drift that "

@@ -15,8 +15,9 @@ from regional_gdp.balancing.chain_linking import (
 )
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
-from regional_gdp.notes import Note, listing, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import periods_per_year, span
+from regional_gdp.text import listing
 
 # Regions with no annual figure take up a total's discrepancy only if they weigh this much of it.
 # Otherwise a tenth of a point for the nation could be the whole GDP of a small region.

@@ -7,7 +7,8 @@ from regional_gdp.arrays import Array
 from regional_gdp.balancing.chain_linking import whole_years
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.problem import ABSORBING_SHARE, Problem
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 # Points of annual growth past which a gap between the official totals deserves a look.
 WARNING_DISCREPANCY = 0.3

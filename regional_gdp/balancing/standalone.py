@@ -10,9 +10,9 @@ from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.problem import positive
 from regional_gdp.balancing.regions import Balance, balance_regions
 from regional_gdp.errors import InputError, check_choice
-from regional_gdp.frequencies import periods_per_year
-from regional_gdp.notes import listing
+from regional_gdp.periods import periods_per_year
 from regional_gdp.shocks import shock_variance
+from regional_gdp.text import listing
 from regional_gdp.user_data import dated_columns, dated_series
 
 _YEARS, _QUARTERS, _MONTHS = "Y-DEC", "Q-DEC", "M"

@@ -56,7 +56,7 @@ def explain(
 
 def _print_history(folder: Path, out: Path | None) -> None:
     from regional_gdp.analysis.revisions import FEWEST_FOR_A_TEST
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
     from regional_gdp.workflows.explaining import revision_history
 
     with progress_bars() as progress:
@@ -86,7 +86,7 @@ def scenario(
     folder: ProjectOption = HERE,
 ) -> None:
     """Give the regional paths that add up to a national path of yours."""
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
     from regional_gdp.workflows.opening import open_sources
     from regional_gdp.workflows.scenarios import scenario_folder, write_scenario
 

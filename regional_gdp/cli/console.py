@@ -18,7 +18,7 @@ from regional_gdp.pipeline.methods import METHODS
 
 if TYPE_CHECKING:
     from regional_gdp.notes import Note
-    from regional_gdp.pipeline.runner import Progress
+    from regional_gdp.store.runner import Progress
 
 ReleaseArgument = Annotated[
     str | None,

@@ -92,8 +92,8 @@ def add(
     folder: ProjectOption = HERE,
 ) -> None:
     """Make a vintage from files, downloads or a flash estimate. Give only what changed."""
-    from regional_gdp.inputs.sources import make_source
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.inputs.downloads.sources import make_source
+    from regional_gdp.project.folders import Project
     from regional_gdp.workflows import adding
 
     options = {"where": where, "only": only, "regions_in": regions_in, "region": region}
@@ -156,7 +156,7 @@ def fetch(
     folder: ProjectOption = HERE,
 ) -> None:
     """Make a vintage from INE's and Eurostat's services."""
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
     from regional_gdp.workflows import fetching
 
     project = Project.open(folder)
@@ -186,7 +186,7 @@ def check(
     folder: ProjectOption = HERE,
 ) -> None:
     """Read inputs without estimating. Shows all problems, the coverage and likely slips."""
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
     from regional_gdp.workflows import checking
 
     if path is None or (path / "vintages").is_dir():
@@ -262,7 +262,7 @@ def _print_regions(checked: "Checked") -> None:
 
 
 def _print_download(download: "Download") -> None:
-    from regional_gdp.inputs.dating import extent
+    from regional_gdp.inputs.series.dating import extent
 
     say(f"{download.format}: {len(download.figures):,} figures, {extent(download.figures)}")
     for dimension, column in download.labels.items():

@@ -24,8 +24,8 @@ from regional_gdp.cli.summary import print_latest_quarter, print_notes
 from regional_gdp.errors import CheckError, InputError, RegionalGdpError
 
 if TYPE_CHECKING:
-    from regional_gdp.pipeline.project import Project
     from regional_gdp.pipeline.settings import Settings
+    from regional_gdp.project.folders import Project
 
 _OUTCOMES = {
     "draft": "The draft release is in",
@@ -70,7 +70,7 @@ def run(
     folder: ProjectOption = HERE,
 ) -> None:
     """Build a vintage's release, recomputing only what changed."""
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
 
     if every and (vintage or replace_signed):
         raise InputError("--all goes with neither --vintage nor --replace-signed. Drop one.")
@@ -123,7 +123,7 @@ def _release(
 
 def status(folder: ProjectOption = HERE) -> None:
     """List the vintages. Shows what changed in each, and whether its release is current."""
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
     from regional_gdp.workflows.status import project_status
 
     project = Project.open(folder)
@@ -146,7 +146,7 @@ def sign(
     folder: ProjectOption = HERE,
 ) -> None:
     """Freeze a release, recording who and when."""
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
     from regional_gdp.workflows.releasing import sign_release
     from regional_gdp.workflows.reporting import refresh_report
 
@@ -162,7 +162,7 @@ def verify(
     folder: ProjectOption = HERE,
 ) -> None:
     """Redo a release from its manifest and stored inputs, and compare."""
-    from regional_gdp.pipeline.workers import ComputeOptions
+    from regional_gdp.store.workers import ComputeOptions
     from regional_gdp.workflows import verifying
     from regional_gdp.workflows.releasing import find_release
 
@@ -185,7 +185,7 @@ def prune(
     folder: ProjectOption = HERE,
 ) -> None:
     """Remove stage results that no run has used lately. No build or release is touched."""
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
 
     pruned = Project.open(folder).store.prune(days)
     say(

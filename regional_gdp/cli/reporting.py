@@ -9,9 +9,9 @@ import typer
 from regional_gdp.cli.console import HERE, ProjectOption, ReleaseArgument, progress_bars, say, tell
 
 if TYPE_CHECKING:
-    from regional_gdp.pipeline.project import Project
-    from regional_gdp.pipeline.release import Release
     from regional_gdp.pipeline.settings import ReportSettings
+    from regional_gdp.project.folders import Project
+    from regional_gdp.project.release import Release
     from regional_gdp.workflows.reporting import Refreshed, Written
 
 

@@ -10,7 +10,7 @@ from regional_gdp.cli.console import print_table, tell
 if TYPE_CHECKING:
     import pandas as pd
 
-    from regional_gdp.pipeline.release import Release
+    from regional_gdp.project.release import Release
 
 _MOST_WARNINGS = 8
 _MOST_REGIONS = 60
@@ -21,7 +21,7 @@ def print_notes(release: "Release") -> None:
 
 
 def print_warnings(notes: "pd.DataFrame", folder: Path) -> None:
-    from regional_gdp.notes import listing
+    from regional_gdp.text import listing
 
     warnings = notes[notes["severity"] == "warning"]
     # One line for all the regions that share a warning, so that it cannot crowd out the others.

@@ -15,6 +15,6 @@ def ui(
 ) -> None:
     """Serve Dagster's UI, and release each new vintage as it arrives."""
     from regional_gdp.orchestration.serving import serve
-    from regional_gdp.pipeline.project import Project
+    from regional_gdp.project.folders import Project
 
     serve(Project.open(folder), port, lambda url: tell(f"Starting on {url}. Ctrl-C stops it."))

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.options import Conversion
 from regional_gdp.errors import InputError, check_choice
-from regional_gdp.frequencies import periods_per_year
-from regional_gdp.notes import span
+from regional_gdp.periods import periods_per_year, span
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.special import fdtrc
 
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
 from regional_gdp.indicators import extend
-from regional_gdp.notes import Note, locate, span
+from regional_gdp.notes import Note, locate
+from regional_gdp.periods import periods_per_year, span
 
 # A seasonal pattern is sought in this many recent years, and kept if it is this significant.
 _SEASONAL_YEARS = 8

@@ -14,8 +14,8 @@ from regional_gdp.disaggregation.regression import Regression, triangle
 from regional_gdp.disaggregation.regressors import align_indicators
 from regional_gdp.disaggregation.result import Disaggregation, Verdict
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import periods_per_year, span
 
 SIGNIFICANCE = 0.05
 _NO_INDICATOR = "the result is the smoothest path through the benchmarks, with no indicator"

@@ -21,8 +21,8 @@ from regional_gdp.disaggregation.regression import PREDICTED_BENCHMARKS
 from regional_gdp.disaggregation.result import Disaggregation
 from regional_gdp.disaggregation.specification_search import Search
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
 from regional_gdp.notes import Note
+from regional_gdp.periods import periods_per_year
 
 MIN_BENCHMARKS = 6
 _ITER = DisaggregationOptions("chow-lin")

@@ -14,7 +14,8 @@ from regional_gdp.disaggregation.regression import Problem, Regression, Solution
 from regional_gdp.disaggregation.regressors import Indicator, Term, build_terms, identified
 from regional_gdp.disaggregation.result import Disaggregation, Verdict
 from regional_gdp.errors import InputError
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 # Benchmarks that a regression needs beyond one for each coefficient.
 SPARE_BENCHMARKS = 2

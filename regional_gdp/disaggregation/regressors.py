@@ -10,7 +10,8 @@ from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.options import DisaggregationOptions, dummy_span
 from regional_gdp.disaggregation.regression import COLLINEAR, Problem, triangle
 from regional_gdp.errors import InputError
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from regional_gdp.disaggregation.fit import fit_disaggregation, known_figures
 from regional_gdp.disaggregation.options import Conversion, Criterion, DisaggregationOptions, Model
 from regional_gdp.disaggregation.result import Disaggregation
 from regional_gdp.errors import InputError, check_choice
-from regional_gdp.frequencies import periods_per_year
+from regional_gdp.periods import periods_per_year
 from regional_gdp.user_data import dated_columns, dated_series, parse_label
 
 # Our models' names, then those of the R package tempdisagg. "-fixed" names want a rho.

@@ -1,7 +1,5 @@
 """From current prices to volumes."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from scipy.linalg import solve_banded
@@ -9,7 +7,8 @@ from scipy.linalg import solve_banded
 from regional_gdp.errors import InputError
 from regional_gdp.indicators.extension import extend
 from regional_gdp.indicators.frequency import observed_span, periods_per_year, to_quarterly
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 _FEWEST_YEARS_FOR_SEASONS = 3
 _SEASONAL_MEMORY_YEARS = 5
@@ -51,7 +50,7 @@ def _cover(
     factors = np.exp(pattern)
     prices, notes = extend(deflator / factors[deflator.index.asi8 % per_year], start, end)
     return prices * factors[prices.index.asi8 % per_year], tuple(
-        replace(note, reason=f"Its deflator is incomplete. {note.reason}") for note in notes
+        note.within("indicators.deflator_incomplete") for note in notes
     )
 
 

@@ -7,7 +7,8 @@ from scipy.linalg import lapack
 from regional_gdp.arrays import Array
 from regional_gdp.errors import InputError
 from regional_gdp.indicators.frequency import observed_span, periods_per_year
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.shocks import THRESHOLD, robust_scale
 
 _MOVING_AVERAGES = np.linspace(-0.9, 0.9, 37)

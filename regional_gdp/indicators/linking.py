@@ -11,7 +11,8 @@ from regional_gdp.indicators.frequency import (
     periods_per_year,
     require_one_frequency,
 )
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 # A break is compared with the same time of year in this many of the nearest years.
 _COMPARISON_YEARS = 6

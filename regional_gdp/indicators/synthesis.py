@@ -7,7 +7,8 @@ import pandas as pd
 
 from regional_gdp.errors import InputError
 from regional_gdp.indicators.frequency import observed_span, require_one_frequency
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 
 def combine(

@@ -10,8 +10,8 @@ from regional_gdp.orchestration import checks, metadata
 from regional_gdp.orchestration.partitions import VINTAGES, partition_key, regions_by_vintage
 from regional_gdp.orchestration.resources import Launch, Launched, RegionalStages, plain_failures
 from regional_gdp.pipeline.chain import run_stages
-from regional_gdp.pipeline.code_version import stage_version
-from regional_gdp.pipeline.sources import project_sources
+from regional_gdp.project.sources import project_sources
+from regional_gdp.store.code_version import stage_version
 from regional_gdp.workflows.releasing import release_vintage
 
 # The UI folds each of several groups into one box, so there is but one.

@@ -10,7 +10,7 @@ import pandas as pd
 
 from regional_gdp.orchestration.metadata import Metadata, table
 from regional_gdp.orchestration.partitions import VINTAGES
-from regional_gdp.pipeline.publishing import Published
+from regional_gdp.project.publishing import Published
 
 # Each check's description, and the rows of checks.csv that it answers for.
 _ACCOUNTING = {

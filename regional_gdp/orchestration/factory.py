@@ -13,7 +13,7 @@ from regional_gdp.orchestration.polling import publisher_sensor
 from regional_gdp.orchestration.resources import launch_resource
 from regional_gdp.orchestration.sensors import follow_through, new_vintages_sensor
 from regional_gdp.orchestration.watching import SETTLE_SECONDS
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.folders import Project
 
 
 def build_definitions(root: Path, settle_seconds: float = SETTLE_SECONDS) -> dg.Definitions:

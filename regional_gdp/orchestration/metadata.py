@@ -12,10 +12,10 @@ from regional_gdp.notes import Note, locate
 from regional_gdp.orchestration.partitions import MANY_REGIONS
 from regional_gdp.orchestration.plots import line_chart
 from regional_gdp.orchestration.resources import RegionalStages
-from regional_gdp.pipeline.publishing import Published
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator
 from regional_gdp.pipeline.tables import growth
+from regional_gdp.project.publishing import Published
+from regional_gdp.store.runner import Runner
 
 Metadata = dict[str, Any]
 ByRegion = Iterator[tuple[str, Metadata]]

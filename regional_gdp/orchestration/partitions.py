@@ -11,9 +11,9 @@ import dagster as dg
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import load_file
-from regional_gdp.pipeline.project import Project
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.sources import Sources
+from regional_gdp.project.folders import Project
+from regional_gdp.project.sources import Sources
 
 VINTAGES = dg.DynamicPartitionsDefinition(name="vintage")
 

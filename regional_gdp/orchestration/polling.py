@@ -6,7 +6,7 @@ import dagster as dg
 
 from regional_gdp.errors import InputError
 from regional_gdp.orchestration.resources import plain_failures
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.folders import Project
 from regional_gdp.workflows import fetching
 
 _INTERVAL_SECONDS = 600

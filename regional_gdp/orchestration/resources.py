@@ -10,14 +10,14 @@ import dagster as dg
 from regional_gdp.errors import InputError, RegionalGdpError
 from regional_gdp.pipeline.chain import Preliminary, run_preliminary
 from regional_gdp.pipeline.methods import METHODS
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.release import Release
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.sources import Sources, project_sources
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey, raw_indicators
 from regional_gdp.pipeline.stages.trackers import RegionTracker, trackers
+from regional_gdp.project.folders import Project
+from regional_gdp.project.release import Release
+from regional_gdp.project.sources import Sources, project_sources
+from regional_gdp.store.runner import Runner
 from regional_gdp.workflows.releasing import current_build, project_runner
 
 OWN_METHOD = "from_settings"

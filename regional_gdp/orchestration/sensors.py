@@ -16,7 +16,7 @@ from regional_gdp.orchestration.jobs import (
 )
 from regional_gdp.orchestration.partitions import VINTAGES, project_regions, whole_vintage
 from regional_gdp.orchestration.watching import Survey, survey_project
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.folders import Project
 
 _INTERVAL_SECONDS = 5
 _BACKFILL = "dagster/backfill"

@@ -15,8 +15,8 @@ from filelock import FileLock, Timeout
 
 from regional_gdp.errors import InputError
 from regional_gdp.orchestration.partitions import MANY_REGIONS, project_regions
-from regional_gdp.pipeline.files import replace_file
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.files import replace_file
+from regional_gdp.project.folders import Project
 
 HOST = "127.0.0.1"
 _SETTINGS = "dagster.yaml"

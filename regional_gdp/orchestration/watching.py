@@ -7,12 +7,12 @@ from pathlib import Path
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import TABLES, find_tables
-from regional_gdp.pipeline.encoding import fingerprint
-from regional_gdp.pipeline.project import Project
 from regional_gdp.pipeline.scope import check_settings
 from regional_gdp.pipeline.settings import RefreshSettings, Settings
 from regional_gdp.pipeline.settings_file import SETTINGS_FILE, recorded_settings
-from regional_gdp.pipeline.sources import Sources, project_sources
+from regional_gdp.project.folders import Project
+from regional_gdp.project.sources import Sources, project_sources
+from regional_gdp.store.encoding import fingerprint
 from regional_gdp.workflows.releasing import project_runner
 
 SETTLE_SECONDS = 15

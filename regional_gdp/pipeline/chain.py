@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from regional_gdp.inputs import Inputs
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.notes import Note, locate
 from regional_gdp.pipeline.coverage import observed_share
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.scope import check_settings
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
@@ -18,6 +17,7 @@ from regional_gdp.pipeline.stages.unbalanced_gdp import (
     select_indicators,
     unbalanced_gdp,
 )
+from regional_gdp.store.runner import Runner
 
 NOTHING_KEPT = KeptModels()
 

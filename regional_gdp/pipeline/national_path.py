@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.indicators import extend
-from regional_gdp.inputs import Inputs
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.shocks import shock_variance
 

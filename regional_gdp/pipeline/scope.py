@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from regional_gdp.accounts.groups import merge_groups
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
-from regional_gdp.notes import Note, span
-from regional_gdp.pipeline.grouping import merge_groups
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.pipeline.regressions.region import TRACKER
 from regional_gdp.pipeline.settings import Settings, TrackerSettings
 from regional_gdp.pipeline.stages.raw_indicators import PRODUCTION_INDEX

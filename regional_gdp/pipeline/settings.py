@@ -9,8 +9,8 @@ from regional_gdp.errors import InputError
 from regional_gdp.inputs import ReadOptions
 from regional_gdp.pipeline.cycle_options import CycleOptions
 from regional_gdp.pipeline.methods import DEFAULT_METHOD
-from regional_gdp.pipeline.workers import ComputeOptions
 from regional_gdp.seasonal import SeasonalOptions
+from regional_gdp.store.workers import ComputeOptions
 
 MAX_HORIZON = 40
 MAX_LAG = 4

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.groups import groups_of
 from regional_gdp.balancing import aggregate, contributions, require_passed
 from regional_gdp.notes import notes_table
 from regional_gdp.pipeline.chain import Run
-from regional_gdp.pipeline.grouping import groups_of
 
 
 def release_tables(run: Run) -> dict[str, pd.DataFrame]:

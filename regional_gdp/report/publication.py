@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.inputs import ReadOptions, SourceFile, read_table
-from regional_gdp.inputs.text import plain
 from regional_gdp.pipeline.cycle_options import CycleOptions
-from regional_gdp.pipeline.release import Release
+from regional_gdp.project.release import Release
 from regional_gdp.report.maps.layout import RegionMap
 from regional_gdp.report.wording import Words
 from regional_gdp.simulation.geography import labelled
+from regional_gdp.text import plain
 
 # A quarter is thinly covered if less than this share of its indicator values was observed.
 THIN_COVERAGE = 0.5

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.errors import InputError, check_choice
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.seasonal.arima import AIRLINE, Arima
 from regional_gdp.seasonal.calendar import DAYS
 from regional_gdp.seasonal.components import estimate_trend, forecast_series, remove_season

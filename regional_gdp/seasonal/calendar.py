@@ -13,7 +13,7 @@ from dateutil.easter import easter
 
 from regional_gdp.arrays import Array
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
+from regional_gdp.periods import periods_per_year
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday")
 WEEKDAY, LEAP_YEAR, EASTER = "weekday", "leap_year", "easter"

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from regional_gdp.arrays import Array
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.seasonal.calendar import CALENDAR_TERMS
 from regional_gdp.seasonal.model import SeasonalModel
 from regional_gdp.seasonal.regarima import MEAN, Fit

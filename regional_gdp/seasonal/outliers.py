@@ -8,7 +8,7 @@ import pandas as pd
 
 from regional_gdp.arrays import Array
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
+from regional_gdp.periods import periods_per_year
 from regional_gdp.seasonal.arima import expand
 from regional_gdp.seasonal.regarima import EXACT, Fit, maximise
 from regional_gdp.shocks import robust_scale

@@ -9,7 +9,7 @@ import pandas as pd
 
 from regional_gdp.arrays import Array, Mask
 from regional_gdp.errors import InputError
-from regional_gdp.frequencies import periods_per_year
+from regional_gdp.periods import periods_per_year
 from regional_gdp.seasonal.arima import Arima
 from regional_gdp.seasonal.calendar import (
     CALENDAR_TERMS,

@@ -17,7 +17,7 @@ _NATIONAL_QUARTERS_REVISED = 6
 
 
 @dataclass(frozen=True)
-class Accounts:
+class TrueAccounts:
     """The true accounts, and the errors of their first releases."""
 
     volume: pd.DataFrame  # quarters by regions; the first year's mean is 100
@@ -26,7 +26,7 @@ class Accounts:
     national_error: Array  # by quarter, in log growth
 
 
-def draw_accounts(activity: Activity, sizes: pd.Series, rng: np.random.Generator) -> Accounts:
+def draw_accounts(activity: Activity, sizes: pd.Series, rng: np.random.Generator) -> TrueAccounts:
     """Sum monthly activity into quarterly volumes and values."""
     output = activity.output - activity.pandemic
     volume, nominal = (
@@ -35,7 +35,7 @@ def draw_accounts(activity: Activity, sizes: pd.Series, rng: np.random.Generator
         .mean()
         for logs in (output, output + activity.prices)
     )
-    return Accounts(
+    return TrueAccounts(
         volume=100 * volume / volume.iloc[:4].mean(),
         nominal=_QUARTERLY_GDP * sizes * nominal / nominal.iloc[:4].mean(),
         annual_error=rng.normal(0.0, 0.002, (len(volume) // 4, len(sizes))),
@@ -48,7 +48,7 @@ def count_published(periods: pd.PeriodIndex, lag_days: int, day: pd.Timestamp) -
     return int((periods.end_time.normalize() + pd.Timedelta(days=lag_days) <= day).sum())
 
 
-def national_table(accounts: Accounts, day: pd.Timestamp) -> pd.DataFrame:
+def national_table(accounts: TrueAccounts, day: pd.Timestamp) -> pd.DataFrame:
     """National GDP, chain-linked by annual overlap. The latest quarters are not yet final."""
     count = count_published(accounts.volume.index, NATIONAL_LAG_DAYS, day)
     error = _unrevised(accounts.national_error[:count], _NATIONAL_QUARTERS_REVISED)
@@ -61,7 +61,7 @@ def national_table(accounts: Accounts, day: pd.Timestamp) -> pd.DataFrame:
     )
 
 
-def annual_table(accounts: Accounts, day: pd.Timestamp) -> pd.DataFrame:
+def annual_table(accounts: TrueAccounts, day: pd.Timestamp) -> pd.DataFrame:
     """Regional GDP by year. The latest years are provisional, and not yet final."""
     years = accounts.volume.index[::4].asfreq("Y")
     count = count_published(years, ANNUAL_LAG_DAYS, day)
@@ -78,7 +78,7 @@ def annual_table(accounts: Accounts, day: pd.Timestamp) -> pd.DataFrame:
     )
 
 
-def _chain_link(accounts: Accounts) -> Array:
+def _chain_link(accounts: TrueAccounts) -> Array:
     """``z[t] = Z[T-1] Σ W[T-1] y[t] / Y[T-1]``: Cuevas and Quilis (2015), eq. 19."""
     nominal = _yearly_mean(accounts.nominal)
     per_unit = nominal / nominal.sum(axis=1, keepdims=True) / _yearly_mean(accounts.volume)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from regional_gdp.arrays import Array
 from regional_gdp.errors import InputError
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.shocks import THRESHOLD
 from regional_gdp.tracker.autoregression import project, quarterly_variance
 from regional_gdp.tracker.parameters import FactorParameters, estimate_parameters

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import ndimage
 
 from regional_gdp.arrays import Array, Mask
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.shocks import robust_scale
 
 FEWEST_QUARTERS = 8

@@ -6,28 +6,23 @@ from pathlib import Path, PurePosixPath
 
 import pandas as pd
 
+from regional_gdp.accounts.slips import find_slips
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import (
-    TABLES,
-    SourceFile,
-    find_tables,
-    load_file,
-    parse_period,
-    read_inputs,
-)
+from regional_gdp.inputs import TABLES, SourceFile, find_tables, load_file, read_inputs
+from regional_gdp.inputs.downloads.extraction import fixed_labels
+from regional_gdp.inputs.downloads.merging import Draft
+from regional_gdp.inputs.downloads.region_matching import NotInDownload
+from regional_gdp.inputs.downloads.sources import Source, read_list, remembering
 from regional_gdp.inputs.files import table_of
-from regional_gdp.inputs.merging import Draft
-from regional_gdp.inputs.placing import NotInDownload
 from regional_gdp.inputs.publishers import Download, read_download
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.slicing import fixed_labels
-from regional_gdp.inputs.slips import find_slips
-from regional_gdp.inputs.sources import Source, read_list, remembering
-from regional_gdp.notes import Note, listing
-from regional_gdp.pipeline.files import replace_file, sha256
-from regional_gdp.pipeline.merge_log import MERGE_LOG, extended_log
-from regional_gdp.pipeline.project import Project, vintage_date
-from regional_gdp.pipeline.sources import vintage_files
+from regional_gdp.notes import Note
+from regional_gdp.periods import parse_period
+from regional_gdp.project.files import replace_file, sha256
+from regional_gdp.project.folders import Project, vintage_date
+from regional_gdp.project.merge_log import MERGE_LOG, extended_log
+from regional_gdp.project.sources import vintage_files
+from regional_gdp.text import listing
 from regional_gdp.workflows.checking import previous_inputs
 
 SOURCES_FILE = "sources.toml"

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest import (
     Backtest,
     BacktestOptions,
@@ -14,15 +15,15 @@ from regional_gdp.analysis.backtest import (
     read_outside,
     read_truth,
 )
-from regional_gdp.inputs import Inputs, load_file
+from regional_gdp.inputs import load_file
 from regional_gdp.notes import Note, locate, notes_table
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.publishing import check_destination, write_analysis
-from regional_gdp.pipeline.runner import Progress, Runner
 from regional_gdp.pipeline.settings import GroupSettings, RefreshSettings, Settings
-from regional_gdp.pipeline.sources import folder_sources, project_sources
-from regional_gdp.pipeline.store import FolderStore, MemoryStore
-from regional_gdp.pipeline.table_files import table_files
+from regional_gdp.project.folders import Project
+from regional_gdp.project.publishing import check_destination, write_analysis
+from regional_gdp.project.sources import folder_sources, project_sources
+from regional_gdp.project.table_files import table_files
+from regional_gdp.store.entries import FolderStore, MemoryStore
+from regional_gdp.store.runner import Progress, Runner
 
 TRUTH = "truth.csv"
 BREAKDOWNS = ("region", "year", "horizon")

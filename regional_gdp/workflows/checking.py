@@ -5,14 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from regional_gdp.accounts.slips import coverage, find_slips
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs, load_file, read_inputs
+from regional_gdp.inputs import load_file, read_inputs
 from regional_gdp.inputs.publishers import Download, read_download
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.slips import coverage, find_slips
 from regional_gdp.notes import Note
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.sources import folder_files, vintage_files
+from regional_gdp.project.folders import Project
+from regional_gdp.project.sources import folder_files, vintage_files
 from regional_gdp.workflows.estimating import folder_settings
 
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from regional_gdp.analysis.comparison import Comparison, compare_models
 from regional_gdp.notes import notes_table
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.publishing import write_analysis
-from regional_gdp.pipeline.runner import Progress
-from regional_gdp.pipeline.table_files import table_files
+from regional_gdp.project.folders import Project
+from regional_gdp.project.publishing import write_analysis
+from regional_gdp.project.table_files import table_files
+from regional_gdp.store.runner import Progress
 from regional_gdp.workflows.opening import open_sources
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from regional_gdp.errors import InputError
 from regional_gdp.pipeline.cycle_options import CycleOptions
-from regional_gdp.pipeline.files import json_bytes, sha256
-from regional_gdp.pipeline.release import Release
-from regional_gdp.pipeline.table_files import parse_table, table_files
+from regional_gdp.project.files import json_bytes, sha256
+from regional_gdp.project.release import Release
+from regional_gdp.project.table_files import parse_table, table_files
 from regional_gdp.report import CycleTables
 
 RECORD = "cycles.json"

@@ -8,13 +8,13 @@ from regional_gdp.analysis.cycles.business import BusinessCycles, measure_cycles
 from regional_gdp.analysis.cycles.panel import Panel, read_panel
 from regional_gdp.analysis.cycles.trends import DECIMALS, CommonTrends, fit_pairs, group_regions
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.code_version import source_hash
 from regional_gdp.pipeline.cycle_options import CycleOptions
-from regional_gdp.pipeline.encoding import decode, encode, fingerprint
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.publishing import add_derived
-from regional_gdp.pipeline.release import Release
-from regional_gdp.pipeline.runner import Progress, no_progress
+from regional_gdp.project.folders import Project
+from regional_gdp.project.publishing import add_derived
+from regional_gdp.project.release import Release
+from regional_gdp.store.code_version import source_hash
+from regional_gdp.store.encoding import decode, encode, fingerprint
+from regional_gdp.store.runner import Progress, no_progress
 from regional_gdp.workflows.cycle_files import cycle_files, read_cycles
 from regional_gdp.workflows.reporting import Refreshed, refresh_report
 
@@ -41,7 +41,7 @@ def add_cycles(
     """Write ``cycles_*.csv`` into the release, and add them to its report if it has one."""
     gdp, national, annual = (release.table(name) for name in ("gdp", "national", "annual"))
     panel = read_panel(gdp, national, annual, options)
-    version = source_hash(("analysis/cycles", "pipeline/encoding"))
+    version = source_hash(("analysis/cycles", "store/encoding"))
     within_limit = len(panel.regions) <= options.max_regions
     key = fingerprint((version, panel.levels, panel.shocks, within_limit))
     pairs, reused = _pairs(panel, options, key, release, project, progress)

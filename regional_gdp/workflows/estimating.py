@@ -11,17 +11,17 @@ import pandas as pd
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import inputs_from_frames
-from regional_gdp.pipeline.builds import make_build
 from regional_gdp.pipeline.chain import run_stages
-from regional_gdp.pipeline.publishing import check_destination, write_release
-from regional_gdp.pipeline.release import Release
-from regional_gdp.pipeline.runner import Progress, Runner, no_progress
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.settings_file import SETTINGS_FILE, parse_settings, read_settings
-from regional_gdp.pipeline.sources import folder_sources
-from regional_gdp.pipeline.store import FolderStore, MemoryStore
 from regional_gdp.pipeline.tables import release_tables
+from regional_gdp.project.builds import make_build
+from regional_gdp.project.publishing import check_destination, write_release
+from regional_gdp.project.release import Release
+from regional_gdp.project.sources import folder_sources
+from regional_gdp.store.entries import FolderStore, MemoryStore
+from regional_gdp.store.runner import Progress, Runner, no_progress
 
 
 @dataclass(frozen=True, eq=False)

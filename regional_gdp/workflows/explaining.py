@@ -9,14 +9,14 @@ from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES, Explanat
 from regional_gdp.analysis.revisions import revision_statistics, revision_triangle
 from regional_gdp.errors import InputError
 from regional_gdp.pipeline.chain import run_stages
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.publishing import add_derived, write_analysis
-from regional_gdp.pipeline.release import MANIFEST, Release
-from regional_gdp.pipeline.runner import Progress, Runner, no_progress
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.sources import project_sources, release_sources
-from regional_gdp.pipeline.table_files import parse_table, table_files
 from regional_gdp.pipeline.tables import growth
+from regional_gdp.project.folders import Project
+from regional_gdp.project.publishing import add_derived, write_analysis
+from regional_gdp.project.release import MANIFEST, Release
+from regional_gdp.project.sources import project_sources, release_sources
+from regional_gdp.project.table_files import parse_table, table_files
+from regional_gdp.store.runner import Progress, Runner, no_progress
 from regional_gdp.workflows.releasing import project_runner
 
 ANALYSES = "analyses"

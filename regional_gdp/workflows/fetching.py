@@ -9,17 +9,23 @@ import numpy as np
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile, load_file
-from regional_gdp.inputs.merging import Draft
-from regional_gdp.inputs.periods import QUARTER, to_period
+from regional_gdp.inputs.downloads.extraction import take
+from regional_gdp.inputs.downloads.merging import Draft
+from regional_gdp.inputs.downloads.sources import (
+    Source,
+    SourceList,
+    country_named,
+    read_list,
+    shipped_list,
+)
 from regional_gdp.inputs.publishers import read_download
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.services import address_of, ask
-from regional_gdp.inputs.slicing import take
-from regional_gdp.inputs.sources import Source, SourceList, country_named, read_list, shipped_list
-from regional_gdp.notes import listing
-from regional_gdp.pipeline.files import json_bytes, replace_file, sha256
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.sources import vintage_files
+from regional_gdp.inputs.services.asking import address_of, ask
+from regional_gdp.periods import QUARTER, to_period
+from regional_gdp.project.files import json_bytes, replace_file, sha256
+from regional_gdp.project.folders import Project
+from regional_gdp.project.sources import vintage_files
+from regional_gdp.text import listing
 from regional_gdp.workflows.adding import Added, held_files, write_draft
 
 Report = Callable[[str], None]

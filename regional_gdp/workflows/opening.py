@@ -4,9 +4,9 @@ from pathlib import Path
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import find_tables
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.runner import Progress, Runner
-from regional_gdp.pipeline.sources import Sources, folder_sources, project_sources
+from regional_gdp.project.folders import Project
+from regional_gdp.project.sources import Sources, folder_sources, project_sources
+from regional_gdp.store.runner import Progress, Runner
 from regional_gdp.workflows.estimating import folder_settings
 from regional_gdp.workflows.releasing import project_runner
 

@@ -4,14 +4,14 @@ import getpass
 from pathlib import Path
 
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline import publishing
-from regional_gdp.pipeline.builds import make_build
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.publishing import Published
-from regional_gdp.pipeline.release import MANIFEST, Release
-from regional_gdp.pipeline.runner import Progress, Runner, no_progress
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.sources import project_sources
+from regional_gdp.project import publishing
+from regional_gdp.project.builds import make_build
+from regional_gdp.project.folders import Project
+from regional_gdp.project.publishing import Published
+from regional_gdp.project.release import MANIFEST, Release
+from regional_gdp.project.sources import project_sources
+from regional_gdp.store.runner import Progress, Runner, no_progress
 
 
 def project_runner(

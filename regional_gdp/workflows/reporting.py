@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from regional_gdp.errors import InputError
-from regional_gdp.notes import listing
-from regional_gdp.pipeline.files import json_bytes
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.publishing import add_derived
-from regional_gdp.pipeline.release import Release
-from regional_gdp.pipeline.runner import Progress, no_progress
 from regional_gdp.pipeline.settings import ReportSettings
 from regional_gdp.pipeline.settings_file import FORMAT_VERSION, parse_settings
+from regional_gdp.project.files import json_bytes
+from regional_gdp.project.folders import Project
+from regional_gdp.project.publishing import add_derived
+from regional_gdp.project.release import Release
 from regional_gdp.report import (
     NoRevisions,
     Publication,
@@ -21,6 +19,8 @@ from regional_gdp.report import (
     report_html,
     workbook_bytes,
 )
+from regional_gdp.store.runner import Progress, no_progress
+from regional_gdp.text import listing
 from regional_gdp.workflows.cycle_files import read_cycles
 from regional_gdp.workflows.explaining import (
     EXPLANATION,

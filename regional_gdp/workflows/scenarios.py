@@ -6,13 +6,13 @@ import pandas as pd
 
 from regional_gdp.analysis.scenarios import MEASURES, extend_nation, run_scenario
 from regional_gdp.inputs import load_file, read_table
-from regional_gdp.pipeline.files import json_bytes, sha256
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.publishing import now, write_analysis
-from regional_gdp.pipeline.runner import Runner
-from regional_gdp.pipeline.sources import Sources
-from regional_gdp.pipeline.table_files import table_files
 from regional_gdp.pipeline.tables import release_tables
+from regional_gdp.project.files import json_bytes, sha256
+from regional_gdp.project.folders import Project
+from regional_gdp.project.publishing import now, write_analysis
+from regional_gdp.project.sources import Sources
+from regional_gdp.project.table_files import table_files
+from regional_gdp.store.runner import Runner
 
 _TABLES = (
     *("gdp", "annual", "national", "checks", "notes"),

@@ -4,11 +4,11 @@ from importlib import resources
 from pathlib import Path
 
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.files import replace_file
-from regional_gdp.pipeline.project import Project
 from regional_gdp.pipeline.settings_file import SETTINGS_FILE
-from regional_gdp.pipeline.table_files import csv_bytes
 from regional_gdp.pipeline.tables import stacked
+from regional_gdp.project.files import replace_file
+from regional_gdp.project.folders import Project
+from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.simulation import Economy, simulate
 
 SIMULATED = b"# SIMULATED data: no figure in this project is an official statistic.\n"

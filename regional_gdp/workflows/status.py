@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
-from regional_gdp.notes import span
-from regional_gdp.pipeline.code_version import code_version
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.release import Release
+from regional_gdp.periods import span
 from regional_gdp.pipeline.settings_file import recorded_settings
-from regional_gdp.pipeline.sources import MERGING, Sources, project_sources
+from regional_gdp.project.folders import Project
+from regional_gdp.project.release import Release
+from regional_gdp.project.sources import MERGING, Sources, project_sources
+from regional_gdp.store.code_version import code_version
 from regional_gdp.workflows.releasing import project_runner
 
 

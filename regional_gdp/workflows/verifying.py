@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from regional_gdp.pipeline.builds import make_build
-from regional_gdp.pipeline.code_version import code_version
-from regional_gdp.pipeline.files import sha256
-from regional_gdp.pipeline.release import Release
-from regional_gdp.pipeline.runner import Progress, Runner, no_progress
-from regional_gdp.pipeline.sources import release_sources
-from regional_gdp.pipeline.table_files import parse_table
-from regional_gdp.pipeline.workers import ComputeOptions
+from regional_gdp.project.builds import make_build
+from regional_gdp.project.files import sha256
+from regional_gdp.project.release import Release
+from regional_gdp.project.sources import release_sources
+from regional_gdp.project.table_files import parse_table
+from regional_gdp.store.code_version import code_version
+from regional_gdp.store.runner import Progress, Runner, no_progress
+from regional_gdp.store.workers import ComputeOptions
 
 # Another processor may round differently, and an optimiser carries that into the sixth digit.
 TOLERANCE = 1e-6

@@ -7,7 +7,7 @@ import pytest
 from regional_gdp.analysis.comparison import MODELS, compare_models
 from regional_gdp.cli import main
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.runner import Runner
+from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import STORE, read, release, small, wide, write_folder
 
 

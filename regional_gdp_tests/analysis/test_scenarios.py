@@ -5,8 +5,8 @@ import pytest
 from regional_gdp.analysis.scenarios import extend_nation, run_scenario
 from regional_gdp.errors import InputError
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.tables import release_tables
+from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import STORE, constraint_gaps, read, small, wide
 
 OFFICIAL = pd.Series([100.0, 101, 102, 200], pd.period_range("2025Q1", periods=4, freq="Q"))

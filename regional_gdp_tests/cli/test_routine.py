@@ -7,7 +7,7 @@ import sys
 import pandas as pd
 import pytest
 
-from regional_gdp.pipeline.release import Release
+from regional_gdp.project.release import Release
 from regional_gdp.workflows import starting
 from regional_gdp_tests.economies import (
     constraint_gaps,

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.sources import release_sources
+from regional_gdp.project.folders import Project
+from regional_gdp.project.sources import release_sources
 from regional_gdp_tests.economies import constraint_gaps, read_release
 
 STORED = Path(__file__).parents[1] / "stored" / "format_1"

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import ReadOptions, load_file
-from regional_gdp.inputs.dating import period_of
-from regional_gdp.inputs.places import Gazetteer, countries
+from regional_gdp.inputs.downloads.extraction import take
+from regional_gdp.inputs.downloads.sources import Source
 from regional_gdp.inputs.publishers import read_download
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.slicing import take
-from regional_gdp.inputs.sources import Source
+from regional_gdp.inputs.series.dating import period_of
+from regional_gdp.inputs.series.gazetteer import Gazetteer, countries
 from regional_gdp_tests.inputs.samples import file, workbook
 
 SPAIN = {code: code for code in countries()["ES"].names if len(code) == 4 and code != "ESZZ"}

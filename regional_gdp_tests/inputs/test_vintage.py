@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from regional_gdp.accounts.tables import IndicatorMeta
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import IndicatorMeta, ReadOptions, find_tables, load_file, read_inputs
+from regional_gdp.inputs import ReadOptions, find_tables, load_file, match_regions, read_inputs
 from regional_gdp_tests.inputs.samples import (
     ANNUAL,
     INDICATORS,
@@ -202,8 +203,8 @@ def test_regions_match_whatever_the_accents_numbering_or_word_order():
         "ES300",
         "ES30 - Madrid",
     ]
-    assert set(read().match_regions(labels).values()) == {"ES30"}
-    assert read().match_regions(["01 Andalucia", "España"]) == {
+    assert set(match_regions(read(), labels).values()) == {"ES30"}
+    assert match_regions(read(), ["01 Andalucia", "España"]) == {
         "01 Andalucia": "ES61",
         "España": "ES",
     }
@@ -213,7 +214,7 @@ def test_a_name_that_matches_nothing_gets_the_nearest_and_no_guess():
     found = problems(indicators=HEADER + "Andalcía,x,2021Q1,5\n")
     assert 'row 2: "Andalcía" is none of the regions in annual. Nearest: Andalucía (ES61)' in found
     with pytest.raises(InputError, match="none of the regions"):
-        read().match_regions(["ES24 Madrid"])
+        match_regions(read(), ["ES24 Madrid"])
 
 
 def test_names_in_annual_take_the_codes_of_the_regions_table():

@@ -12,9 +12,9 @@ import pytest
 from regional_gdp import estimate
 from regional_gdp.orchestration import metadata
 from regional_gdp.orchestration.plots import line_chart
-from regional_gdp.pipeline import sources
 from regional_gdp.pipeline.methods import METHODS
-from regional_gdp.pipeline.table_files import csv_bytes
+from regional_gdp.project import sources
+from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows.releasing import sign_release
 from regional_gdp_tests.economies import small
 from regional_gdp_tests.orchestration.deployment import by_method, checked, failure, shown

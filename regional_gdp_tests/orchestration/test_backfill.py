@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from regional_gdp.cli import main
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.folders import Project
 from regional_gdp.workflows.starting import init_project
 from regional_gdp_tests.economies import write_folder
 from regional_gdp_tests.orchestration.served import hide_from_the_sensor, served

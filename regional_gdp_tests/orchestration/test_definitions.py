@@ -14,8 +14,8 @@ from regional_gdp.orchestration.partitions import (
     region_partitions,
     regions_by_vintage,
 )
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.table_files import csv_bytes
+from regional_gdp.project.folders import Project
+from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows.starting import SIMULATED, init_project
 from regional_gdp_tests.economies import small
 from regional_gdp_tests.workflows.projects import FIRST, SECOND, THIRD, set_settings

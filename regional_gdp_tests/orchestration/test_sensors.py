@@ -10,8 +10,8 @@ import pytest
 from regional_gdp.notes import Note
 from regional_gdp.orchestration import watching
 from regional_gdp.orchestration.partitions import RANGE_END, RANGE_START
-from regional_gdp.pipeline.merge_log import MERGE_LOG, extended_log
-from regional_gdp.pipeline.table_files import csv_bytes
+from regional_gdp.project.merge_log import MERGE_LOG, extended_log
+from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows.starting import init_project
 from regional_gdp_tests.economies import small, write_folder
 from regional_gdp_tests.orchestration.deployment import Deployment

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
 from regional_gdp.simulation import simulate
+from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import read, release, rows_of, run, small
 
 KEY = ("R1", "employment")

@@ -7,11 +7,11 @@ import re
 
 import numpy as np
 
-from regional_gdp.pipeline.builds import make_build
-from regional_gdp.pipeline.publishing import write_release
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings_file import parse_settings
-from regional_gdp.pipeline.sources import folder_sources
+from regional_gdp.project.builds import make_build
+from regional_gdp.project.publishing import write_release
+from regional_gdp.project.sources import folder_sources
+from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import STORE, small, write_folder
 
 # Hard input 32: codes and names that a spreadsheet, a page or pandas would take for something else.

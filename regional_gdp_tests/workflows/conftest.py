@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from regional_gdp.pipeline.project import Project
+from regional_gdp.project.folders import Project
 from regional_gdp.workflows.starting import add_economy, init_project
 from regional_gdp_tests.economies import economy
 from regional_gdp_tests.workflows.projects import build

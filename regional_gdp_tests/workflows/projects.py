@@ -1,6 +1,6 @@
 """Building and changing the project that the workflow tests share."""
 
-from regional_gdp.pipeline.table_files import csv_bytes
+from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows.releasing import project_runner, release_vintage
 from regional_gdp_tests.economies import rows_of, small
 

@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 
 from regional_gdp.errors import InputError
-from regional_gdp.inputs.sources import Source
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.runner import Runner
-from regional_gdp.pipeline.sources import project_sources
+from regional_gdp.inputs.downloads.sources import Source
+from regional_gdp.project.folders import Project
+from regional_gdp.project.sources import project_sources
+from regional_gdp.store.runner import Runner
 from regional_gdp.workflows.adding import add, remember
 from regional_gdp.workflows.checking import check_vintage
 from regional_gdp_tests.inputs.samples import ANNUAL, CLEAN, NATIONAL, assert_same, notes, read

@@ -9,8 +9,8 @@ import pytest
 from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES, Side, explain, sentences
 from regional_gdp.analysis.revisions import bias_test, revision_statistics, revision_triangle
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models
+from regional_gdp.store.runner import Runner
 from regional_gdp.workflows.explaining import explain_release
 from regional_gdp.workflows.releasing import sign_release
 from regional_gdp_tests.economies import STORE, read, rows_of, run, small

@@ -13,9 +13,10 @@ import pytest
 
 from regional_gdp.cli import main
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import SourceFile, services
-from regional_gdp.inputs.sources import country_named, read_list, shipped_list
-from regional_gdp.pipeline.project import Project
+from regional_gdp.inputs import SourceFile
+from regional_gdp.inputs.downloads.sources import country_named, read_list, shipped_list
+from regional_gdp.inputs.services import asking as services
+from regional_gdp.project.folders import Project
 from regional_gdp.simulation import simulate
 from regional_gdp.workflows.checking import check_vintage
 from regional_gdp.workflows.fetching import fetch, list_path, national_news

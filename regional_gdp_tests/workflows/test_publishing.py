@@ -12,15 +12,15 @@ from pathlib import Path
 import pytest
 
 from regional_gdp.errors import CheckError, InputError
-from regional_gdp.pipeline import publishing
-from regional_gdp.pipeline.builds import make_build
-from regional_gdp.pipeline.files import json_bytes, sha256
-from regional_gdp.pipeline.project import Project
-from regional_gdp.pipeline.release import Release
-from regional_gdp.pipeline.runner import Runner
-from regional_gdp.pipeline.sources import project_sources, release_sources
-from regional_gdp.pipeline.table_files import csv_bytes, table_files
-from regional_gdp.pipeline.workers import ComputeOptions
+from regional_gdp.project import publishing
+from regional_gdp.project.builds import make_build
+from regional_gdp.project.files import json_bytes, sha256
+from regional_gdp.project.folders import Project
+from regional_gdp.project.release import Release
+from regional_gdp.project.sources import project_sources, release_sources
+from regional_gdp.project.table_files import csv_bytes, table_files
+from regional_gdp.store.runner import Runner
+from regional_gdp.store.workers import ComputeOptions
 from regional_gdp.workflows import releasing
 from regional_gdp.workflows.releasing import sign_release
 from regional_gdp.workflows.status import project_status

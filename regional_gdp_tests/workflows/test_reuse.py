@@ -4,11 +4,11 @@ import shutil
 
 import pytest
 
-from regional_gdp.pipeline import runner
-from regional_gdp.pipeline.builds import make_build
-from regional_gdp.pipeline.code_version import STAGES, stage_version
-from regional_gdp.pipeline.runner import Runner
-from regional_gdp.pipeline.sources import release_sources
+from regional_gdp.project.builds import make_build
+from regional_gdp.project.sources import release_sources
+from regional_gdp.store import runner
+from regional_gdp.store.code_version import STAGES, stage_version
+from regional_gdp.store.runner import Runner
 from regional_gdp_tests.workflows.projects import (
     FIRST,
     SECOND,

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.options import BASELINE
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.settings import RefreshSettings, Settings
 from regional_gdp.pipeline.settings_file import parse_settings, with_method

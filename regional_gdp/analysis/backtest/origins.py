@@ -6,10 +6,10 @@ from functools import partial
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.cuts import cut, flash_day, last_published
 from regional_gdp.analysis.backtest.options import BacktestOptions
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
 from regional_gdp.notes import Note
 
 # The annual exercise scores the last twelve years that have nine before them.

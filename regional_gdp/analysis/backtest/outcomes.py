@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.growth import KEY, log_growth, tidy
-from regional_gdp.inputs import Inputs
 from regional_gdp.shocks import THRESHOLD, shock_variance
 
 # Robust standard deviations of quarterly national growth. Deep recessions reach 5 to 10.

@@ -9,9 +9,9 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.growth import KEY, from_percent
 from regional_gdp.analysis.backtest.scores import NO_CALL, same_side
-from regional_gdp.inputs import Inputs
 from regional_gdp.notes import Note
 
 GROUP = ["source", "measure", "basis", "sample", "method"]

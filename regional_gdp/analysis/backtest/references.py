@@ -4,11 +4,12 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from regional_gdp.accounts.groups import groups_of
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.growth import MEASURES
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs, SourceFile, read_table
+from regional_gdp.inputs import SourceFile, match_regions, read_table
 from regional_gdp.notes import Note
-from regional_gdp.pipeline.grouping import groups_of
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import Settings
 
@@ -70,7 +71,7 @@ def _by_code(
                 f'estimate = "{grouping}" under [groups] in the settings; else leave its rows out.'
             )
     try:
-        codes = inputs.match_regions(sorted(set(table["region"]) - groups.keys())) | groups
+        codes = match_regions(inputs, sorted(set(table["region"]) - groups.keys())) | groups
     except InputError as error:
         raise InputError(*(f"{file.name}: {problem}" for problem in error.problems)) from None
     table = table.assign(region=table["region"].map(codes))

@@ -14,9 +14,9 @@ from regional_gdp.balancing import require_passed
 from regional_gdp.errors import CheckError, InputError
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.chain import run_stages
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import Settings
+from regional_gdp.store.runner import Runner
 
 
 @dataclass(frozen=True)

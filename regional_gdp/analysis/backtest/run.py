@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest import cuts
 from regional_gdp.analysis.backtest.options import BASELINE, BacktestOptions
 from regional_gdp.analysis.backtest.origins import (
@@ -21,12 +22,12 @@ from regional_gdp.analysis.backtest.outside import compare_outside
 from regional_gdp.analysis.backtest.replay import replay
 from regional_gdp.analysis.backtest.scores import YEARS_FOR_A_VERDICT, score
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs
-from regional_gdp.notes import Note, locate, span
-from regional_gdp.pipeline.runner import Runner
+from regional_gdp.notes import Note, locate
+from regional_gdp.periods import span
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.simulation.geography import labelled
+from regional_gdp.store.runner import Runner
 
 Stored = Mapping[str, Callable[[], Inputs]]
 

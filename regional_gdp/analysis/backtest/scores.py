@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, stdtrit
 
 from regional_gdp.analysis.backtest.options import BASELINE
-from regional_gdp.pipeline.bands import LEVEL
+from regional_gdp.uncertainty.bands import LEVEL
 
 CONFIDENCE = 0.95
 DRAWS = 4000

@@ -14,7 +14,8 @@ from regional_gdp.analysis.cycles.dating import MIN_CYCLE
 from regional_gdp.analysis.cycles.episodes import splice
 from regional_gdp.analysis.cycles.panel import ALL, Panel, labelled, read_panel, spans
 from regional_gdp.analysis.cycles.spread import spread_across_regions, spread_over_time
-from regional_gdp.notes import Note, locate, notes_table, span
+from regional_gdp.notes import Note, locate, notes_table
+from regional_gdp.periods import span
 from regional_gdp.pipeline.cycle_options import CycleOptions
 from regional_gdp.pipeline.tables import stacked
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.pipeline.cycle_options import CycleOptions
 from regional_gdp.shocks import shock_variance
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from regional_gdp.analysis.cycles.episodes import find_shocks
 from regional_gdp.errors import InputError
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 from regional_gdp.pipeline.cycle_options import CycleOptions
 
 # The nation's label among the regions. The readers let no region have it.

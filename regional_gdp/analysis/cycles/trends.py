@@ -11,7 +11,7 @@ from regional_gdp.analysis.cycles.panel import ALL, Panel, labelled, read_panel,
 from regional_gdp.analysis.cycles.varma import COLLINEAR, VAR, canonical_analysis, usable_quarters
 from regional_gdp.notes import Note, locate, notes_table
 from regional_gdp.pipeline.cycle_options import CycleOptions
-from regional_gdp.pipeline.runner import Progress, no_progress
+from regional_gdp.store.runner import Progress, no_progress
 
 # A series has no trend if less than this share of its variance can be predicted.
 STATIONARY = 0.5

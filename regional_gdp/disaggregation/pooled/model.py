@@ -11,7 +11,8 @@ from regional_gdp.disaggregation.pooled.gls import PanelFit, fit_panel
 from regional_gdp.disaggregation.pooled.remarks import fit_notes, indicator_notes
 from regional_gdp.disaggregation.pooled.signals import Signal, as_regressors, extract_signal
 from regional_gdp.errors import InputError
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 
 @dataclass(frozen=True)

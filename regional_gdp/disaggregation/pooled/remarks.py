@@ -9,7 +9,8 @@ import pandas as pd
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.pooled.gls import PanelFit
 from regional_gdp.disaggregation.pooled.signals import MINIMUM_QUARTERS, Signal
-from regional_gdp.notes import Note, span
+from regional_gdp.notes import Note
+from regional_gdp.periods import span
 
 _NAMED_REGIONS = 5
 

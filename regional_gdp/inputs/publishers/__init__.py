@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from regional_gdp.errors import InputError
-from regional_gdp.inputs.crosstabs import BY, dimensions
+from regional_gdp.inputs.cells.grids import is_binary, to_utf8
 from regional_gdp.inputs.files import SourceFile
-from regional_gdp.inputs.grids import is_binary, to_utf8
+from regional_gdp.inputs.layout.columns import observe
+from regional_gdp.inputs.layout.crosstabs import BY, dimensions
 from regional_gdp.inputs.publishers import jsonstat, pcaxis, sheets, tempus
 from regional_gdp.inputs.publishers.cube import Cube
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.tables import observe
 
 
 @dataclass(frozen=True)

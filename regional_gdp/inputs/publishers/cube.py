@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import files
-from regional_gdp.inputs.crosstabs import BY
-from regional_gdp.inputs.periods import read_stamp
-from regional_gdp.inputs.places import countries
-from regional_gdp.inputs.tables import FLAG, Table, origins
-from regional_gdp.inputs.text import clean, fold
+from regional_gdp.inputs.layout.columns import FLAG, Table, origins
+from regional_gdp.inputs.layout.crosstabs import BY
+from regional_gdp.inputs.series.gazetteer import countries
+from regional_gdp.periods import read_stamp
+from regional_gdp.text import clean, fold
 
 _NATION = ("total nacional", "nacional", "national total", "national", "espana", "total espana")
 

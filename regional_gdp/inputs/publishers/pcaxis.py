@@ -7,11 +7,11 @@ from math import prod
 import numpy as np
 
 from regional_gdp.errors import InputError
+from regional_gdp.inputs.cells.grids import to_utf8
 from regional_gdp.inputs.files import SourceFile
-from regional_gdp.inputs.grids import to_utf8
 from regional_gdp.inputs.publishers.cube import Cube, cells_at
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.text import clean, quoted
+from regional_gdp.text import clean, quoted
 
 # A label may hold = or ; and a long one is split over lines, each part in its own quotes.
 _KEYWORD = re.compile(r'\s*([A-Z][A-Z0-9-]*)(\[[\w-]+\])?\s*(\((?:"[^"]*"|[^")])*\))?\s*=')

@@ -9,16 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from regional_gdp.errors import InputError
-from regional_gdp.inputs.blocks import blocks
-from regional_gdp.inputs.crosstabs import BY, dimensions, unfold
+from regional_gdp.inputs.cells.grids import Grid, as_text, read_grids
+from regional_gdp.inputs.cells.numbers import matches
 from regional_gdp.inputs.files import SourceFile
-from regional_gdp.inputs.grids import Grid, as_text, read_grids
-from regional_gdp.inputs.layouts import of_sheets
-from regional_gdp.inputs.numbers import matches
-from regional_gdp.inputs.periods import QUARTER, YEAR, read_stamp, to_period
-from regional_gdp.inputs.publishers.cube import Cube, split_off_place
-from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.tables import (
+from regional_gdp.inputs.layout.blocks import blocks
+from regional_gdp.inputs.layout.columns import (
     BEYOND,
     FLAG,
     HEADER_ROWS,
@@ -26,7 +21,12 @@ from regional_gdp.inputs.tables import (
     find_table,
     origins,
 )
-from regional_gdp.inputs.text import clean, fold
+from regional_gdp.inputs.layout.crosstabs import BY, dimensions, unfold
+from regional_gdp.inputs.layout.figures import of_sheets
+from regional_gdp.inputs.publishers.cube import Cube, split_off_place
+from regional_gdp.inputs.reading import Reading
+from regional_gdp.periods import QUARTER, YEAR, read_stamp, to_period
+from regional_gdp.text import clean, fold
 
 _KEYS = re.compile(r"\w+(,\w+)+\\\w+")
 _BDE_MONTHS = {"trimestral": QUARTER, "anual": YEAR}

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 
 from regional_gdp.errors import InputError
-from regional_gdp.inputs.crosstabs import BY
+from regional_gdp.inputs.layout.columns import FLAG, Table, origins
+from regional_gdp.inputs.layout.crosstabs import BY
 from regional_gdp.inputs.publishers.cube import Cube, split_off_place
-from regional_gdp.inputs.tables import FLAG, Table, origins
-from regional_gdp.inputs.text import fold
+from regional_gdp.text import fold
 
 _PERIODS = (
     {month: f"M{month:02}" for month in range(1, 13)}

@@ -18,7 +18,7 @@ from regional_gdp.disaggregation.regressors import split_lag
 from regional_gdp.errors import InputError
 from regional_gdp.indicators import extend
 from regional_gdp.notes import Note, locate
-from regional_gdp.notes import span as periods
+from regional_gdp.periods import span as periods
 from regional_gdp.pipeline.national_path import NationalPath
 from regional_gdp.pipeline.regressions.spans import Span, covered_span, covered_years, widest_panel
 from regional_gdp.tracker import Tracker

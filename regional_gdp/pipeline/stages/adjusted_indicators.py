@@ -7,11 +7,11 @@ import pandas as pd
 from regional_gdp.indicators import average_stock, deflate
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey
 from regional_gdp.seasonal import SeasonalModel, SeasonalOptions, adjust_series
 from regional_gdp.seasonal.estimation import Refresh
+from regional_gdp.store.runner import Runner
 
 STAGE = "adjusted_indicators"
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from regional_gdp.accounts.groups import groups_of
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import (
     Balance,
     BalancingOptions,
@@ -13,15 +15,14 @@ from regional_gdp.balancing import (
     current_prices,
 )
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs, parse_period
-from regional_gdp.notes import Note, locate, span
-from regional_gdp.pipeline.bands import Bands, growth_bands
-from regional_gdp.pipeline.grouping import groups_of
+from regional_gdp.notes import Note, locate
+from regional_gdp.periods import parse_period, span
 from regional_gdp.pipeline.national_path import national_path
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings import Judgement, Settings
 from regional_gdp.pipeline.stages.unbalanced_gdp import Unbalanced
 from regional_gdp.shocks import shock_variance
+from regional_gdp.store.runner import Runner
+from regional_gdp.uncertainty.bands import Bands, growth_bands
 
 STAGE = "balanced_gdp"
 

@@ -11,11 +11,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from regional_gdp import indicators
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import Inputs, parse_period
 from regional_gdp.notes import Note, locate
-from regional_gdp.pipeline.runner import Runner
+from regional_gdp.periods import parse_period
 from regional_gdp.pipeline.settings import Break, Correction, Settings
+from regional_gdp.store.runner import Runner
 
 STAGE = "raw_indicators"
 PRODUCTION_INDEX = "production_index"

@@ -10,10 +10,10 @@ from regional_gdp.disaggregation import DisaggregationOptions, fit_disaggregatio
 from regional_gdp.indicators import extend, to_quarterly
 from regional_gdp.notes import Note, locate
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator
 from regional_gdp.pipeline.stages.raw_indicators import SeriesKey
+from regional_gdp.store.runner import Runner
 from regional_gdp.tracker import FactorParameters, Tracker, TrackerModel, fit_tracker
 
 STAGE = "trackers"

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.disaggregation.pooled.annual import nearest_shares
 from regional_gdp.errors import InputError
 from regional_gdp.indicators import annual_correlations, growth_correlation, select_stepwise
-from regional_gdp.inputs import Inputs
 from regional_gdp.notes import Note, locate
 from regional_gdp.pipeline.methods import METHODS
 from regional_gdp.pipeline.models import KeptModels
@@ -28,11 +28,11 @@ from regional_gdp.pipeline.regressions.region import (
     follow_tracker,
 )
 from regional_gdp.pipeline.regressions.shrinking import shrink
-from regional_gdp.pipeline.runner import Runner
 from regional_gdp.pipeline.settings import Settings, TrackerSettings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator
 from regional_gdp.pipeline.stages.raw_indicators import SeriesKey
 from regional_gdp.pipeline.stages.trackers import RegionTracker, trackers
+from regional_gdp.store.runner import Runner
 
 STAGE = "unbalanced_gdp"
 

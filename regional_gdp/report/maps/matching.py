@@ -7,11 +7,11 @@ from pathlib import Path
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile, load_file
-from regional_gdp.inputs.places import Gazetteer
-from regional_gdp.notes import listing
+from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.report.maps.boundaries import Ring, Shape, read_layers
 from regional_gdp.report.maps.layout import RegionMap, lay_out
 from regional_gdp.report.wording import resource
+from regional_gdp.text import listing
 
 _SPAIN_CREDIT = "© Instituto Geográfico Nacional, CC BY 4.0"
 

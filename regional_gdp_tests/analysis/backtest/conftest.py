@@ -1,9 +1,9 @@
 import pytest
 
 from regional_gdp.inputs import inputs_from_frames
-from regional_gdp.pipeline.runner import Runner
-from regional_gdp.pipeline.workers import ComputeOptions
 from regional_gdp.simulation import simulate
+from regional_gdp.store.runner import Runner
+from regional_gdp.store.workers import ComputeOptions
 
 
 @pytest.fixture(scope="package")

@@ -1,0 +1,99 @@
+"""The names that our columns and keywords go by, in English, Spanish and Italian."""
+
+import re
+from functools import lru_cache
+
+from regional_gdp.text import fold
+
+_COLUMNS = {
+    "region": "regions, region code, code, geo, territory, state, area, nuts, nuts2, nuts 2, "
+    "codigo, comunidad, comunidad autonoma, comunidades autonomas, ccaa, cc aa, "
+    "comunidades y ciudades autonomas, provincia, provincias, territorio, regione, regioni, codice",
+    "period": "time period, time, date, obs date, observation date, year, quarter, month, periodo, "
+    "fecha, ano, anio, anyo, ejercicio, trimestre, mes, tempo, data, anno, mese",
+    "year": "ano, anio, anyo, ejercicio, anno",
+    "quarter": "qtr, trimestre, trim",
+    "month": "mes, mese",
+    "volume": "real, real gdp, gdp volume, volume index, volumen, indice de volumen, pib real, "
+    "pib volumen, volumi, pil reale, reale, valori concatenati",
+    "nominal": "nominal gdp, gdp nominal, current prices, precios corrientes, pib nominal, "
+    "corriente, corrientes, nominale, pil nominale, prezzi correnti",
+    "provisional": "provvisorio, provisorio",
+    "indicator": "indicators, series, variable, code, indicador, serie, codigo, indicatore, codice",
+    "value": "values, obs value, valor, dato, valore",
+    "name": "label, region name, indicator name, nombre, denominacion, nome, denominazione",
+    "kind": "type, tipo",
+    "seasonally_adjusted": "adjusted, sa, desestacionalizado, desestacionalizada, "
+    "destagionalizzato",
+    "deflator": "deflactor, deflatore",
+    "lag_days": "lag, retraso, dias de retraso, ritardo, giorni di ritardo",
+    "role": "rol, papel, funcion, ruolo",
+    "sector": "industry, rama, settore",
+    "share": "weight, peso, cuota, participacion, quota",
+}
+_KEYWORDS = {
+    "yes": "y, true, t, 1, x, si, s, verdadero, vero",
+    "no": "n, false, f, 0, falso",
+    "flow": "flujo, flusso",
+    "stock": "saldo, nivel, consistenza",
+    "index": "indice",
+    "indicator": "indicador, indicatore",
+    "deflator": "deflactor, deflatore",
+    "sector": "settore",
+}
+KEYWORDS = {name: word for word, names in _KEYWORDS.items() for name in [word, *names.split(", ")]}
+TOTALS = frozenset(
+    [
+        "total",
+        "totals",
+        "grand total",
+        "sum",
+        "suma",
+        "totale",
+        "national",
+        "nation",
+        "national total",
+        "country",
+        "total nacional",
+        "nacional",
+        "totale nazionale",
+        "nazionale",
+        "all regions",
+    ]
+)
+# A longer heading names a measure if it has one of its words, and otherwise only neutral ones.
+_MEASURES = {
+    "volume": re.compile(
+        r"volum(e|es|en|i)|real(e|es|i)?|encadenad[oa]s?|concatenati|chain(ed)?|clv"
+        r"|constant(es)?|costanti"
+    ),
+    "nominal": re.compile(r"nominal(e|es|i)?|corrientes?|corrent[ei]|current"),
+}
+_NEUTRAL = re.compile(
+    r"gdp|pib|pil|a|at|de|del|di|en|in|of|prices?|precios|prezzi|mercado|mercato|market|linked"
+    r"|index|indices?|value|valor(e|es|i)?|terms|terminos|termini|base|ref|sa|sca|\d+"
+    r"|m?eur|euros?|usd|mio|millions?|millones|milioni|miles|thousands?|migliaia"
+)
+_UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
+
+
+@lru_cache(maxsize=256)
+def spellings(column: str) -> tuple[str, ...]:
+    """A column's names, folded, the surest first."""
+    return (fold(column), *filter(None, _COLUMNS.get(column, "").split(", ")))
+
+
+def measure_in(cell: str) -> str:
+    """``volume`` for "PIB en volumen", ``nominal`` for "GDP (current prices)"; else ""."""
+    for text in (heading(cell), fold(cell)):
+        words = [word for word in text.split() if not _NEUTRAL.fullmatch(word)]
+        for measure, pattern in _MEASURES.items():
+            if words and all(map(pattern.fullmatch, words)) and "%" not in cell:
+                return measure
+    return ""
+
+
+@lru_cache(maxsize=8192)
+def heading(cell: str) -> str:
+    """A header cell, folded, without the unit that may follow in brackets."""
+    return fold(_UNIT.sub("", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", cell)))

@@ -1,0 +1,1 @@
+"""Step 3: giving records their periods and their regions."""

@@ -1,0 +1,1 @@
+"""Asking the publishers' services for downloads."""

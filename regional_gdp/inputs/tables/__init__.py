@@ -1,0 +1,1 @@
+"""Step 4: our own tables, each read and checked, and a vintage of them together."""

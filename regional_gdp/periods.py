@@ -1,0 +1,199 @@
+"""The one parser of periods: strict, in English, Spanish, Italian and their neighbours' usage."""
+
+import re
+from calendar import monthrange
+from collections.abc import Iterable
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+import pandas as pd
+
+from regional_gdp.errors import InputError
+from regional_gdp.text import clean, plain, quoted
+
+# A period's length in months. A date has none: only its neighbours tell what it stands for.
+DATE, MONTH, QUARTER, YEAR = 0, 1, 3, 12
+FREQUENCY = {MONTH: "M", QUARTER: "Q", YEAR: "Y"}
+_PER_YEAR = {"Y": 1, "Q": 4, "M": 12}
+EPOCH = 1970  # of pandas' period ordinals
+
+_MONTH_NAMES = (
+    "january enero gennaio gener janvier janeiro januar jan ene gen janv",
+    "february febrero febbraio febrer fevrier fevereiro februar feb fev fevr",
+    "march marzo marc mars marco marz mar mrz",
+    "april abril aprile avril apr abr avr",
+    "may mayo maggio maig mai maio mag",
+    "june junio giugno juny juin junho juni jun giu",
+    "july julio luglio juliol juillet julho juli jul lug juil",
+    "august agosto agost aout aug ago",
+    "september septiembre setiembre settembre setembre septembre setembro sep sept set",
+    "october octubre ottobre octobre outubro oktober oct ott out okt",
+    "november noviembre novembre novembro nov",
+    "december diciembre dicembre desembre decembre dezembro dezember dec dic des dez",
+)
+_QUARTER_NAMES = (
+    "1 01 i first primer primero primo",
+    "2 02 ii second segundo secondo",
+    "3 03 iii third tercer tercero terzo",
+    "4 04 iv fourth cuarto quarto",
+)
+_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_QUARTERS = {name: n for n, names in enumerate(_QUARTER_NAMES, 1) for name in names.split()}
+
+_Y = r"(?P<year>(?:19|20)\d\d)"
+_YY = r"(?P<year>(?:19|20)?\d\d)"
+_S = r"[ ./:_,'-]*"
+_OF = rf"{_S}(?:(?:de|del|of) )?"
+_Q = r"(?:q|t|tr|qtr|trim|quarter|trimestre|quartal)"
+_N = rf"(?P<quarter>{'|'.join(_QUARTERS)})"
+_NTH = rf"{_N}\.?(?:o|°|er|st|nd|rd|th)?"
+_NAME = rf"(?P<month>{'|'.join(_MONTHS)})"
+_M = r"(?P<month>0?[1-9]|1[0-2])"
+_MM = r"(?P<month>0[1-9]|1[0-2])"
+_D = r"(?P<day>\d\d?)"
+_CLOCK = r"(?P<time>\d\d?:\d\d(?::\d\d)?)(?:\.\d+)?(?: ?[ap]m)?"
+_TIME = rf"(?:[ t]{_CLOCK} ?(?P<zone>z|utc|[+-][\d:]+)?)?"
+_SPELLINGS = (
+    (YEAR, rf"(?:(?:ano|anno|year|yr|y|a|x) ?)?{_Y}(?:\.0+|-?a1?)?"),
+    (QUARTER, rf"{_Y}{_S}{_Q}{_S}{_N}"),
+    (MONTH, rf"{_Y}(?:[ /_:-]|{_S}m{_S}){_M}"),
+    (MONTH, rf"{_Y}\.?{_MM}"),
+    (MONTH, rf"{_Y}{_MM}\.0"),
+    (DATE, rf"{_Y}[./-]{_M}[./-]{_D}{_TIME}"),
+    (DATE, rf"{_Y}{_MM}(?P<day>\d\d)"),
+    (QUARTER, rf"{_Y}[ ./:_-]+{_NTH}{_S}{_Q}\.?"),
+    (QUARTER, rf"{_Y}{_S}(?P<quarter>i|ii|iii|iv)"),
+    (QUARTER, rf"{_Q}{_S}{_N}{_OF}{_YY}"),
+    (QUARTER, rf"{_NTH}{_S}{_Q}{_OF}{_YY}"),
+    (QUARTER, rf"(?P<quarter>i|ii|iii|iv){_S}{_Y}"),
+    (QUARTER, rf"(?P<year>\d\d){_S}[qt](?P<quarter>[1-4])"),
+    (MONTH, rf"{_NAME}{_OF}{_YY}"),
+    (MONTH, rf"{_Y}{_S}{_NAME}\.?"),
+    (MONTH, rf"m?{_M}[ ./-]{_Y}"),
+    (DATE, rf"{_D}{_OF}{_NAME}{_OF}{_YY}"),
+    (DATE, rf"{_NAME}\.? {_D},? {_Y}"),
+)
+_PATTERNS = [(months, re.compile(pattern)) for months, pattern in _SPELLINGS]
+_DAY_AND_MONTH = re.compile(rf"(\d\d?)[./-](\d\d?)[./-]{_YY}{_TIME}")
+# INE's provisional, advance and first estimates; Eurostat's p and e; a footnote's stars.
+_FLAG = re.compile(r" ?(?:\((?:p|a|e|1a? ?e|prov\.?|provisional|avance|\*+)\)|\*+)$|(?<=\d) [pe]$")
+_EXCEL_DAY_ZERO = date(1899, 12, 30)
+_EXCEL_SERIALS = range(25_569, 73_051)  # smaller numbers could be a year and a quarter: 20241
+
+
+class Stamp(NamedTuple):
+    """A period as written: its length, and its first month counted from the epoch."""
+
+    months: int
+    start: int
+    provisional: bool = False
+
+
+def parse_period(text: str) -> pd.Period:
+    """Read a year, a quarter or a month in any usual spelling. A date gives its month."""
+    label = clean(str(text))
+    order = date_order([label])
+    if order is None:
+        raise InputError(f"{quoted(label)} may have its day or its month first. Write 2024-09.")
+    stamp = read_stamp(label, order == "day-first")
+    if stamp is None:
+        raise InputError(why_not_a_period(label))
+    return to_period(stamp.months or MONTH, stamp.start)
+
+
+def to_period(months: int, start: int) -> pd.Period:
+    months = months or MONTH
+    return pd.Period(ordinal=int(start // months), freq=FREQUENCY[months])
+
+
+@lru_cache(maxsize=8192)
+def read_stamp(label: str, day_first: bool = True) -> Stamp | None:
+    """Read one clean label; None if it is no period."""
+    if len(label) > 48:
+        return None
+    text, flags = _FLAG.subn("", re.sub("[‐-―]", "-", plain(label)))
+    for months, pattern in _PATTERNS:
+        if match := pattern.fullmatch(text):
+            return _stamp(months, match.groupdict(), bool(flags))
+    if match := _DAY_AND_MONTH.fullmatch(text):
+        day, month = match.group(1, 2) if day_first else match.group(2, 1)
+        return _stamp(DATE, match.groupdict() | {"day": day, "month": month}, bool(flags))
+    if re.fullmatch(r"[0-9]{5}", text) and int(text) in _EXCEL_SERIALS:
+        return read_stamp(str(_EXCEL_DAY_ZERO + timedelta(int(text))))
+    return None
+
+
+def _stamp(months: int, parts: dict[str, str], provisional: bool) -> Stamp | None:
+    year = int(parts["year"])
+    if year < 100:
+        year += 1900 if year >= 69 else 2000  # as strptime does
+    if months == QUARTER:
+        month = 3 * _QUARTERS[parts["quarter"]] - 2
+    else:
+        month = _MONTHS.get(parts.get("month", "")) or int(parts.get("month", 1))
+    if months == DATE:
+        last = monthrange(year, month)[1] if 1 <= month <= 12 else 0
+        if not 1 <= int(parts["day"]) <= last:
+            return None
+        if int(parts["day"]) == last and _is_shifted_midnight(parts):
+            return None
+    return Stamp(months, (year - EPOCH) * 12 + month - 1, provisional)
+
+
+def _is_shifted_midnight(parts: dict[str, str]) -> bool:
+    """Midnight on the 1st in Madrid is the evening before in UTC: the previous month."""
+    evening = re.fullmatch(r"(1[3-9]|2[0-3]):[03]0(:00)?", parts.get("time") or "")
+    return bool(evening) and not (parts["zone"] or "").strip("zutc+:0")
+
+
+def date_order(labels: Iterable[str]) -> str | None:
+    """Whether dates such as 01/02/2024 have the day or the month first; None if in doubt."""
+    pairs = [
+        (int(match[1]), int(match[2]))
+        for label in labels
+        if (match := _DAY_AND_MONTH.match(label.lower()))
+    ]
+    firsts, seconds = {first for first, _ in pairs}, {second for _, second in pairs}
+    if all(first == second for first, second in pairs) or max(firsts) > 12:
+        return "day-first"
+    if max(seconds) > 12:
+        return "month-first"
+    # Monthly figures are dated on the 1st of each month, never on several days of January.
+    if firsts == {1} and len(seconds) > 1:
+        return "day-first"
+    if seconds == {1} and len(firsts) > 1:
+        return "month-first"
+    return None
+
+
+def why_not_a_period(label: str) -> str:
+    if not label:
+        return "the period is empty. Fill it in, or delete the row."
+    if re.search(r"\d\d:[03]0", label) and read_stamp(label[:10]):
+        return (
+            f"{quoted(label)} looks like midnight of the next month, moved to another time zone. "
+            "Write the period itself, such as 2024-09 or 2024Q3."
+        )
+    return f"{quoted(label)} is not a period. Write 2024, 2024Q3 or 2024-09."
+
+
+def span(periods: Iterable[pd.Period]) -> str:
+    """Write periods as runs, for a note or an error: ``2020Q1 to 2020Q3, 2021Q2``."""
+    runs: list[list[pd.Period]] = []
+    for period in sorted(periods):
+        if runs and period.ordinal - runs[-1][1].ordinal <= 1:
+            runs[-1][1] = period
+        else:
+            runs.append([period, period])
+    return ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs)
+
+
+def periods_per_year(index: pd.Index, what: str = "the series") -> int:
+    """1, 4 or 12. Any other index is an error that names `what`."""
+    frequency = index.freqstr.partition("-")[0] if isinstance(index, pd.PeriodIndex) else ""
+    if frequency not in _PER_YEAR:
+        raise InputError(
+            f"The index of {what} is of type {index.dtype}. Give years, quarters or months."
+        )
+    return _PER_YEAR[frequency]

@@ -1,0 +1,1 @@
+"""What is kept on disk: vintages, builds, releases and signatures."""

@@ -1,0 +1,98 @@
+"""Running a stage's tasks through the store: ask first, and compute only what is missing."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from regional_gdp.errors import InputError
+from regional_gdp.store.code_version import STAGES, stage_version
+from regional_gdp.store.encoding import decode, fingerprint
+from regional_gdp.store.entries import MemoryStore, Store
+from regional_gdp.store.workers import Arguments, ComputeOptions, execute
+
+Label = TypeVar("Label", bound=Hashable)
+Result = TypeVar("Result")
+
+_MOST_PROBLEMS = 20
+
+# Told what is being done, how much of it is finished, and how much there is.
+Progress = Callable[[str, int, int], None]
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """Show nothing."""
+
+
+@dataclass
+class Runner:
+    """The store, the workers and the log of one run."""
+
+    store: Store = field(default_factory=MemoryStore)
+    compute: ComputeOptions = field(default_factory=ComputeOptions)
+    progress: Progress = no_progress
+    # By stage, whether each series or region was computed (True) or reused.
+    computed: dict[str, dict[Hashable, bool]] = field(
+        default_factory=lambda: {stage: {} for stage in STAGES}
+    )
+
+    def map(
+        self, stage: str, function: Callable[..., Result], tasks: Mapping[Label, Arguments]
+    ) -> dict[Label, Result]:
+        """Apply a pure function to each task's arguments.
+
+        The key is the stage's code and the arguments, so a function must take all that it reads
+        as arguments, and no more. Labels name results and are no part of the key.
+        """
+        version = (function.__module__, function.__name__, stage_version(stage))
+        keys = {label: fingerprint((version, arguments)) for label, arguments in tasks.items()}
+        results: dict[Label, Result] = {}
+        for label, key in keys.items():
+            if (stored := self.store.get(stage, key)) is not None:
+                results[label] = decode(stored)
+                self.computed[stage].setdefault(label, False)
+        self.progress(stage, len(results), len(tasks))
+        missing = [label for label in tasks if label not in results]
+        arguments = [tasks[label] for label in missing]
+        problems: list[str] = []
+        for position, content in execute(stage, function, arguments, self.compute):
+            label = missing[position]
+            if isinstance(content, InputError):
+                problems += [f"{_describe(label)}{problem}" for problem in content.problems]
+                continue
+            self.store.put(stage, keys[label], content)
+            # Decoded like a reused result, so that the two cannot differ even in memory layout.
+            results[label] = decode(content)
+            self.computed[stage][label] = True
+            self.progress(stage, len(results), len(tasks))
+        if problems:
+            more = [f"And {len(problems) - _MOST_PROBLEMS} more."] * (
+                len(problems) > _MOST_PROBLEMS
+            )
+            raise InputError(*sorted(problems)[:_MOST_PROBLEMS], *more)
+        return {label: results[label] for label in tasks}
+
+    def once(
+        self, stage: str, function: Callable[..., Result], arguments: Arguments, labels: list[str]
+    ) -> Result:
+        """Run one task that serves several regions at once, and log it for each."""
+        result = self.map(stage, function, {None: arguments})[None]
+        self.computed[stage].update(dict.fromkeys(labels, self.computed[stage].pop(None)))
+        return result
+
+    def aside(self) -> "Runner":
+        """A runner on the same store and workers, whose work is neither logged here nor shown."""
+        return Runner(self.store, self.compute)
+
+    @property
+    def log(self) -> dict[str, dict[str, int]]:
+        """The manifest's ``stages``."""
+        return {
+            stage: {"computed": sum(done.values()), "reused": len(done) - sum(done.values())}
+            for stage, done in self.computed.items()
+        }
+
+
+def _describe(label: Hashable) -> str:
+    if label is None:
+        return ""
+    return f"{', '.join(map(str, label)) if isinstance(label, tuple) else label}: "

@@ -1,0 +1,1 @@
+"""How sure the published figures are: bands and probabilities."""
