@@ -47,8 +47,7 @@ def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
     }
     named = {*settings.indicators, *settings.disaggregation.countercyclical} - {TRACKER}
     unknown = sorted(named - inputs.meta.keys() - made - {PRODUCTION_INDEX})
-    reason = "The settings name this indicator, but the vintage has no such series."
-    absent = (Note(reason, indicator=name, severity="warning") for name in unknown)
+    absent = (Note("scope.unknown_indicator", indicator=name) for name in unknown)
     return (*absent, *_unread(settings))
 
 
@@ -57,8 +56,7 @@ def _unread(settings: Settings) -> Iterator[Note]:
     tracker, default = settings.tracker, TrackerSettings()
     for name, model, method in (("indicator", "single", "cqe2011"), ("max_lag", "several", "iter")):
         if tracker.model != model and getattr(tracker, name) != getattr(default, name):
-            reason = f'tracker.{name} is unused: it is for the model "{model}", as in {method}.'
-            yield Note(reason, severity="warning")
+            yield Note("scope.unused_setting", name=name, model=model, method=method)
 
 
 def _nearest(code: str, inputs: Inputs) -> str:
@@ -75,8 +73,8 @@ def _known_on(inputs: Inputs, day: datetime.date) -> Inputs:
 
     def dropped(what: str, periods: pd.Index, indicator: str = "") -> None:
         if len(periods):
-            reason = f"{what} later than the vintage's day, {day}, are left out."
-            notes.append(Note(reason, span(periods), indicator, severity="warning"))
+            code = "scope.later_than_vintage"
+            notes.append(Note(code, span(periods), indicator, what=what, day=day))
 
     national = inputs.national[inputs.national.index < quarter]
     years = inputs.volume.index[inputs.volume.index < year]
@@ -127,8 +125,7 @@ def under_the_nation(inputs: Inputs) -> Inputs:
         return inputs
     if early:
         inputs = replace(inputs, group_volume=groups.drop(early).dropna(axis="columns", how="all"))
-    reason = f"The national series starts in {quarters[0]}, so these annual figures are left out."
-    note = Note(reason, span(dropped), severity="warning")
+    note = Note("scope.before_the_nation", span(dropped), first=quarters[0])
     return replace(_with_years(inputs, kept), notes=(*inputs.notes, note))
 
 

@@ -69,14 +69,13 @@ def adjust_indicator(
     if options is None:
         return AdjustedIndicator(values, True, None, {"verdict": "declared adjusted"}, notes)
     if refresh and kept_model is None:
-        notes += (Note("The named vintage has no model for it, so one is identified."),)
+        notes += (Note("preparing.no_kept_model"),)
     model = SeasonalModel.from_json(kept_model) if kept_model else None
     result = adjust_series(values, options, model=model, refresh=refresh or "freeze")
     usable = result.diagnostics.verdict != "not adjusted"
     notes += result.notes
     if not usable:
-        reason = "It could not be adjusted, so it is left out. If it has no seasons, declare it so."
-        notes += (Note(reason, severity="warning"),)
+        notes += (Note("preparing.not_adjusted"),)
     model_json = result.model.to_json() if result.model else None
     return AdjustedIndicator(result.adjusted, usable, model_json, result.describe(), notes)
 

@@ -6,7 +6,7 @@ breaks and back-calculated, in that order.
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -116,7 +116,7 @@ class _Ingredients:
         self.sectors = [name for name, meta in inputs.meta.items() if meta.role == "sector"]
         shares = inputs.sector_shares
         self.shares = {} if shares is None else dict(iter(shares.groupby("region")))
-        self._remarks: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
+        self._remarks: dict[Note, list[str]] = defaultdict(list)
 
     def wanted(self, region: str) -> list[str]:
         """The region's indicators, less the excluded ones and those that only serve another."""
@@ -136,9 +136,9 @@ class _Ingredients:
         for name in sorted(names):
             exclude = self.settings.of_series(region, name).exclude
             if exclude:
-                self._remark(region, name, "Left out by the settings.")
+                self._remark(region, name, "preparing.excluded")
             elif exclude is None and name in serves:
-                self._remark(region, name, f"It goes into {serves[name]}, and is not used alone.")
+                self._remark(region, name, "preparing.serves_another", other=serves[name])
             else:
                 kept.append(name)
         return kept
@@ -150,7 +150,7 @@ class _Ingredients:
             shares = self.shares[region][["sector", "year", "share"]].reset_index(drop=True)
             found = {sector: self._own_or_national(region, sector) for sector in self.sectors}
             signs = {}
-            self._remark(region, name, "Made from sector indices and the region's sector shares.")
+            self._remark(region, name, "preparing.production_index")
         else:
             signs = {name: 1.0} if (region, name) in self.series else {}
             signs |= dict.fromkeys(own.add, 1.0) | dict.fromkeys(own.subtract, -1.0)
@@ -158,16 +158,16 @@ class _Ingredients:
         parts = {part: series for part, series in found.items() if series is not None}
         for part in sorted(found.keys() - parts.keys()):
             if signs.get(part, 1) > 0:
-                self._remark(region, name, f"Left out, for want of {part}.", warn=True)
+                self._remark(region, name, "preparing.part_missing", part=part)
                 return None
-            self._remark(region, name, f"There is no {part} to subtract.", warn=True)
+            self._remark(region, name, "preparing.nothing_to_subtract", part=part)
             del signs[part]
         if len(signs) > 1:
             terms = " ".join(f"{'+' if sign > 0 else '-'} {part}" for part, sign in signs.items())
-            self._remark(region, name, f"Made as {terms.removeprefix('+ ')}.")
+            self._remark(region, name, "preparing.combined", formula=terms.removeprefix("+ "))
         old_base = self.series.get((region, own.splice)) if own.splice else None
         if own.splice and old_base is None:
-            self._remark(region, name, f"There is no {own.splice} to splice it onto.", warn=True)
+            self._remark(region, name, "preparing.no_old_base", old=own.splice)
         declared = all(self._is_adjusted(region, part) for part in parts)
         deflator, deflator_adjusted = self._deflator(region, name, parts)
         return Recipe(
@@ -185,20 +185,14 @@ class _Ingredients:
     def notes(self) -> tuple[Note, ...]:
         """A remark that holds for every region is made once."""
         notes = list(self._notes)
-        for (name, reason, warn), regions in self._remarks.items():
+        for note, regions in self._remarks.items():
             everywhere = len(regions) == len(self.inputs.regions)
-            notes += [
-                Note(reason, "", name, region, severity="warning" if warn else "info")
-                for region in ([""] if everywhere else regions)
-            ]
+            notes += [note] if everywhere else [replace(note, region=region) for region in regions]
         for name in self.by_region[self.inputs.nation]:
             if self.inputs.meta[name].role == "indicator":
-                reason = (
-                    "A national series is no region's indicator, and serves only as a deflator."
-                )
-                notes.append(Note(reason, "", name, self.inputs.nation))
+                notes.append(Note("preparing.national_series", "", name, self.inputs.nation))
         if self.sectors and not self.shares:
-            notes.append(Note("Sector indices are not used: there is no sector_shares file."))
+            notes.append(Note("preparing.no_sector_shares"))
         return locate(notes, stage=STAGE)
 
     def _deflator(
@@ -206,14 +200,14 @@ class _Ingredients:
     ) -> tuple[pd.Series | None, bool]:
         if (deflator := self._deflator_name(region, name)) is None:
             if any(self.inputs.meta[part].nominal for part in parts):
-                self._remark(region, name, "It is nominal and has no deflator: used as it is.")
+                self._remark(region, name, "preparing.no_deflator")
             return None, False
         if (series := self._own_or_national(region, deflator)) is None:
-            reason = f"Its deflator {deflator} has no series here, so it is used as it is."
-            self._remark(region, name, reason, warn=True)
+            self._remark(region, name, "preparing.deflator_missing", deflator=deflator)
             return None, False
-        whose = "region's" if (region, deflator) in self.series else "national"
-        self._remark(region, name, f"Deflated by the {whose} {deflator}.")
+        own = (region, deflator) in self.series
+        code = "preparing.own_deflator" if own else "preparing.national_deflator"
+        self._remark(region, name, code, deflator=deflator)
         return series, self._is_adjusted(region, deflator)
 
     def _deflator_name(self, region: str, name: str) -> str | None:
@@ -231,11 +225,11 @@ class _Ingredients:
         keys = ((other, name) for other in self.inputs.regions.index if other != region)
         others = tuple(self.series[key] for key in keys if key in self.series)
         if not others:
-            self._remark(region, name, "No other region has it to back-calculate from.", warn=True)
+            self._remark(region, name, "preparing.nothing_to_back_calculate")
         return others
 
-    def _remark(self, region: str, name: str, reason: str, *, warn: bool = False) -> None:
-        self._remarks[name, reason, warn].append(region)
+    def _remark(self, region: str, name: str, code: str, **fields: object) -> None:
+        self._remarks[Note(code, indicator=name, fields=fields)].append(region)
 
 
 def _corrected(
@@ -252,10 +246,9 @@ def _corrected(
             )
         # A correction never lengthens a series: an early vintage would see a later value.
         if values is None or period not in values.index:
-            reason = "A correction is not applied: this vintage's series does not have the period."
-            notes.append(Note(reason, str(period), key[1], key[0], severity="warning"))
+            notes.append(Note("preparing.correction_unused", period, key[1], key[0]))
             continue
         corrected[key] = values.mask(values.index == period, correction.value)
-        reason = f"Corrected from {values[period]:.10g} to {correction.value:.10g}: "
-        notes.append(Note(reason + correction.reason, str(period), key[1], key[0]))
+        change = {"old": values[period], "new": correction.value, "why": correction.reason}
+        notes.append(Note("preparing.corrected", period, key[1], key[0], fields=change))
     return corrected, notes
