@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.files import ReadOptions
 from regional_gdp.notes import Note
+from regional_gdp.notes.note import Severity
 
 SHOWN = 8  # problems of one kind; the rest are counted
 
@@ -42,8 +43,10 @@ class Reading:
         if len(records) > SHOWN:
             self.problem(f"{len(records) - SHOWN:,} more like the last.")
 
-    def note(self, reason: str, severity: Literal["info", "warning"] = "info", **at: str) -> None:
-        self.notes.append(Note(reason, stage="inputs", severity=severity, **at))
+    def note(self, code: str, severity: Severity | None = None, **fields: Any) -> None:
+        """Record a note, whose field ``file`` is this file unless it is given."""
+        fields = {"file": self.file} | fields
+        self.notes.append(Note(code, stage="inputs", severity=severity, **fields))
 
     @contextmanager
     def carrying_on(self) -> Iterator[None]:

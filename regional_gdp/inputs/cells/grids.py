@@ -160,10 +160,7 @@ def to_utf8(file: SourceFile, reading: Reading) -> bytes:
     encoding = encoding or reading.options.encoding
     if encoding is None:
         encoding = max(_LEGACY_ENCODINGS, key=lambda name: _likely_letters(content, name))
-        reading.note(
-            f"{file.name} is not Unicode and was read as {encoding}. "
-            "If names look wrong, set encoding under [inputs]."
-        )
+        reading.note("reading.encoding_guessed", file=file.name, encoding=encoding)
         return content.decode(encoding, "replace").encode()
     try:
         return content.decode(encoding).encode()

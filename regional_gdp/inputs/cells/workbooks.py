@@ -39,12 +39,12 @@ def read_sheets(file: SourceFile, reading: Reading) -> Iterator[tuple[str, list[
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         for sheet in book.sheets_metadata:
             if sheet.visible != SheetVisibleEnum.Visible:
-                reading.note(f"{file.name}: the hidden sheet {sheet.name} was not read.")
+                reading.note("reading.hidden_sheet", file=file.name, sheet=sheet.name)
                 continue
             rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
             faults, percentages = inspected.get(sheet.name, ({}, []))
             if _as_shown(rows, percentages):
-                reading.note(f"{file.name}: a cell shown as 2.5% was read as 2.5, not as 0.025.")
+                reading.note("reading.percent_format", file=file.name)
             for (row, column), fault in faults.items():
                 rows += [[] for _ in range(row + 1 - len(rows))]
                 rows[row] += [""] * (column + 1 - len(rows[row]))

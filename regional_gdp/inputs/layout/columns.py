@@ -276,8 +276,7 @@ def _account_for_undated(table: Table, numbers: Sequence[str], reading: Reading)
 
 def note_skipped(origin: pd.DataFrame, reading: Reading) -> None:
     if len(origin):
-        rows = listing(sorted(set(origin["row"])))
-        reading.note(f"{reading.file}: rows of text or totals were skipped ({rows}).")
+        reading.note("reading.rows_skipped", rows=set(origin["row"]))
 
 
 def refuse_overflow(table: Table, reading: Reading) -> None:

@@ -29,6 +29,7 @@ from regional_gdp.inputs.layout.columns import (
 from regional_gdp.inputs.layout.crosstabs import BY, dimensions, unfold
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.gazetteer import Gazetteer
+from regional_gdp.notes import Note
 from regional_gdp.text import listing, quoted
 
 TableSource: TypeAlias = SourceFile | pd.DataFrame
@@ -86,12 +87,14 @@ def read_figures(
 
 def of_sheets(grids: Sequence[Grid], tables: Sequence[Table | None], reading: Reading) -> Table:
     passed = [
-        f"{grid.sheet} from row {grid.rows_above + 1}".strip() if grid.rows_above else grid.sheet
+        Note("reading.from_row", sheet=grid.sheet and f"{grid.sheet} ", row=grid.rows_above + 1)
+        if grid.rows_above
+        else grid.sheet
         for grid, table in zip(grids, tables, strict=True)
         if table is None
     ]
     if passed:
-        reading.note(f"{reading.file}: these sheets were not read: {listing(passed)}.", "warning")
+        reading.note("reading.sheets_not_read", sheets=passed)
     return stack([table for table in tables if table is not None])
 
 
@@ -128,7 +131,7 @@ def _with_roles(table: Table, shape: Shape, gazetteer: Gazetteer | None, reading
     named = {role: cells[name] for role, name in roles.items()}
     lacking = [key for key in shape.keys if key not in roles]
     if len(lacking) == 1 and "sheet" not in cells and not _UNNAMED_SHEET.fullmatch(sheets.iloc[0]):
-        reading.note(f"{reading.file}: the sheet's name was taken as the {lacking[0]}.")
+        reading.note("reading.sheet_name_taken", column=lacking[0])
         named[lacking[0]] = pa.array(sheets.astype(object), "string")
     if "measure" not in roles:
         named["measure"] = _only_measure(table, shape, unassigned, reading)
@@ -148,10 +151,7 @@ def _only_measure(
                 f"{listing(map(quoted, labels))}. Name one of them {main}."
             )
     if len(shape.numbers) > 1:
-        reading.note(
-            f"{reading.file} does not say what its figures are: they were taken as {main}.",
-            "warning",
-        )
+        reading.note("reading.measure_assumed", column=main)
     return pa.repeat(main, len(table))
 
 
@@ -160,7 +160,7 @@ def _by_measure(figures: pd.DataFrame, shape: Shape, reading: Reading) -> pd.Dat
     labels = figures["measure"].array
     names = [next(iter(locate([label], shape.numbers)), "") for label in labels.categories]
     if others := [label for label, name in zip(labels.categories, names, strict=True) if not name]:
-        reading.note(f"{reading.file}: {listing(map(quoted, others))} was not read.")
+        reading.note("reading.measures_not_read", labels=map(quoted, others))
     figures = figures.assign(measure=relabel(labels.codes, names))
     figures = figures[figures["measure"] != ""]
     if len(shape.numbers) == 1:
@@ -184,7 +184,7 @@ def _with_every_key(
             continue
         empty = figures[key] == ""
         if empty.mean() > 0.5 and not empty.iloc[0]:
-            reading.note(f"{reading.file}: each empty {key} was taken from the row above.")
+            reading.note("reading.filled_down", column=key)
             figures = figures.assign(**{key: figures[key].mask(empty).ffill()})
             continue
         reading.refuse(

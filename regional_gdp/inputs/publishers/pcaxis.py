@@ -46,7 +46,7 @@ def read(file: SourceFile, reading: Reading) -> Cube:
         )
     if '"-"' in text[start:]:
         # The format means nil by it, but programs that write the format use it for missing too.
-        reading.note(f'{file.name}: cells marked "-" were read as missing, not as 0.')
+        reading.note("reading.dashes_missing", file=file.name)
     table = cells_at(file.name, axes, np.arange(count), values)
     dataset = " ".join([*keywords.get(("MATRIX",), ()), *keywords.get(("TITLE",), ())])
     return Cube("PC-Axis", table, dataset)

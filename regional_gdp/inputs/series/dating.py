@@ -33,7 +33,7 @@ def at_frequency(figures: pd.DataFrame, months: int, reading: Reading) -> pd.Dat
     if (written == months).all():
         return figures
     if months == QUARTER and (written == MONTH).all() and set(start % 12) == {0, 1, 2, 3}:
-        reading.note(f"{reading.file}: periods numbered 1 to 4 in each year were read as quarters.")
+        reading.note("reading.numbered_quarters")
         return figures.assign(months=months, start=start // 12 * 12 + start % 12 * QUARTER)
     wrong = (written > MONTH) & (written != months)
     reading.refuse(
