@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.options import Conversion
 from regional_gdp.errors import InputError, check_choice
+from regional_gdp.notes import Note
 from regional_gdp.periods import periods_per_year, span
 
 
@@ -54,9 +55,7 @@ def locate_benchmarks(
     positions = constrained_ordinals(target.index, index, conversion) - index.asi8[0]
     outside = (positions[:, 0] < 0) | (positions[:, -1] >= len(index))
     if outside.any():
-        raise InputError(
-            f"The target has figures for {span(target.index[outside])}, but the result would only "
-            f"run from {index[0]} to {index[-1]}. Extend the indicators, or cut the target."
-        )
+        periods, covered = span(target.index[outside]), f"{index[0]} to {index[-1]}"
+        raise InputError(Note("disaggregation.not_covered", periods=periods, covered=covered))
     weight = 1 / positions.shape[1] if conversion == "average" else 1.0
     return Benchmarks(target.to_numpy(dtype=float), positions, np.full(positions.shape, weight))

@@ -42,7 +42,7 @@ def _extend(series: pd.Series, index: pd.PeriodIndex) -> tuple[pd.Series, tuple[
     """Forecast and backcast an indicator, keeping its seasonal pattern if it has one."""
     if series.dropna().isin((0, 1)).all():
         missing = span(index[series[index].isna()])
-        return series.ffill().bfill(), (Note("The dummy keeps its nearest value.", missing),)
+        return series.ffill().bfill(), (Note("disaggregation.dummy_extended", missing),)
     if series.min() > 0:
         factors = np.exp(_seasonal_effects(np.log(series)))
         extended, notes = extend(series / factors, index[0], index[-1])

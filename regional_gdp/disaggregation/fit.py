@@ -18,7 +18,6 @@ from regional_gdp.notes import Note
 from regional_gdp.periods import periods_per_year, span
 
 SIGNIFICANCE = 0.05
-_NO_INDICATOR = "the result is the smoothest path through the benchmarks, with no indicator"
 
 
 def fit_disaggregation(
@@ -83,7 +82,7 @@ def known_figures(target: pd.Series) -> pd.Series:
         )
     known = ~np.isnan(values)
     if not known.any():
-        raise InputError("The target has no figures. Give at least one.")
+        raise InputError(Note("disaggregation.no_figures"))
     return target if known.all() else target[known]
 
 
@@ -108,7 +107,7 @@ def _gap_notes(known: pd.PeriodIndex) -> list[Note]:
     if known.asi8[-1] - known.asi8[0] < len(known):
         return []
     missing = pd.period_range(known[0], known[-1]).difference(known)
-    return [Note("There is no benchmark, so the model's estimate stands.", period=span(missing))]
+    return [Note("disaggregation.no_benchmark", span(missing))]
 
 
 def _screen_indicators(fit: Fit) -> tuple[Fit, Verdict, list[Note]]:
@@ -121,20 +120,24 @@ def _screen_indicators(fit: Fit) -> tuple[Fit, Verdict, list[Note]]:
         if p_value > SIGNIFICANCE:
             verdicts.append("weak")
             dropped = {term.indicator for term in fit.terms if term.indicator}
-            fault = f"The fit on {', '.join(sorted(dropped))} is weak (p = {p_value:.2f})"
+            fault = Note("disaggregation.weak", names=dropped, p=p_value)
         elif wrong:
             verdicts.append("wrong sign")
             dropped = {wrong}
-            listed = "is" if wrong in options.countercyclical else "is not"
-            fault = f"The coefficient of {wrong} has the wrong sign (it {listed} countercyclical)"
+            if wrong in options.countercyclical:
+                fault = Note("disaggregation.not_countercyclical", name=wrong)
+            else:
+                fault = Note("disaggregation.not_procyclical", name=wrong)
         else:
             break
         if not options.fallback:
-            notes.append(Note(f"{fault}. The model was kept as it is.", severity="warning"))
+            notes.append(Note("disaggregation.kept", fault=fault))
             break
         fit = _refit_without(fit, dropped)
-        remedy = "it was left out" if any(t.indicator for t in fit.terms) else _NO_INDICATOR
-        notes.append(Note(f"{fault}, so {remedy}.", severity="warning"))
+        if any(term.indicator for term in fit.terms):
+            notes.append(Note("disaggregation.left_out", fault=fault))
+        else:
+            notes.append(Note("disaggregation.smoothest_path", fault=fault))
     return fit, verdicts[0] if verdicts else "sound", notes
 
 
@@ -186,14 +189,13 @@ def _keep_positive(fit: Fit) -> tuple[Fit, list[Note]]:
     sample, options, negative = fit.sample, fit.options, fit.values <= 0
     if options.log or not negative.any() or sample.benchmarks.values.min() <= 0:
         return fit, []
-    fault = "Every benchmark is positive, but the model gave values at or below zero"
     period = span(sample.index[negative])
     # An indicator that changes sign suggests a balance, whose negative values are real.
     signed = any(x.values.min() <= 0 and not x.is_dummy for x in sample.indicators)
     # With an indicator, Denton's criterion or a dynamic model's start is the cause, not the form.
     by_choice = sample.indicators and (options.model.startswith("denton") or options.is_dynamic)
     if signed or by_choice or not options.fallback:
-        return fit, [Note(f"{fault}. The log form avoids them.", period, severity="warning")]
+        return fit, [Note("disaggregation.not_positive", period)]
     refit = fit_model(sample, replace(options, log=True))
-    note = Note(f"{fault}, so its log form was used.", period, severity="warning")
+    note = Note("disaggregation.log_form_used", period)
     return replace(refit, notes=[*fit.notes, *refit.notes]), [note]

@@ -112,7 +112,7 @@ def select_general_to_specific(
 
 def _check(sample: Sample, options: DisaggregationOptions, max_lag: int, forecasts: int) -> None:
     if not options.is_regression:
-        raise InputError(f"Choosing indicators needs a regression model, not {options.model}.")
+        raise InputError(Note("disaggregation.choice_needs_regression", model=options.model))
     if max_lag < 0 or not 0 <= forecasts <= PREDICTED_BENCHMARKS:
         raise InputError(
             f"max_lag is {max_lag} and forecasts is {forecasts}. Give a lag from 0, and "
@@ -120,11 +120,12 @@ def _check(sample: Sample, options: DisaggregationOptions, max_lag: int, forecas
         )
     if len(sample.target) < MIN_BENCHMARKS:
         raise InputError(
-            f"The target has {len(sample.target)} figure(s), and choosing indicators needs at "
-            f"least {MIN_BENCHMARKS}. Add figures, or use denton-cholette with one indicator."
+            Note(
+                "disaggregation.too_few_to_choose", figures=len(sample.target), least=MIN_BENCHMARKS
+            )
         )
     if sample.benchmarks.values.min() <= 0:
-        raise InputError("Choosing indicators compares growth rates: the target must be positive.")
+        raise InputError(Note("disaggregation.choice_needs_positive"))
 
 
 def _fit_correlations(values: pd.Series, fitted: pd.Series) -> tuple[float, float]:

@@ -57,10 +57,8 @@ class Fit:
 def fit_model(sample: Sample, options: DisaggregationOptions) -> Fit:
     """Fit the model as it is asked for, with no fallback."""
     if options.log and (bad := sample.benchmarks.values <= 0).any():
-        raise InputError(
-            f"The target is zero or negative in {span(sample.target.index[bad])}, and the log form "
-            "needs positive figures. Correct them, or set log to false."
-        )
+        periods = span(sample.target.index[bad])
+        raise InputError(Note("disaggregation.target_not_positive", periods=periods))
     return (_fit_regression if options.is_regression else _fit_denton)(sample, options)
 
 
@@ -72,19 +70,19 @@ def _fit_regression(sample: Sample, options: DisaggregationOptions) -> Fit:
     kept = identified(problem)
     count = len(kept) + int(problem.estimates_start)
     if not kept:
-        raise InputError("The regression has no usable term. Give an indicator or an intercept.")
+        raise InputError(Note("disaggregation.no_term"))
     if len(sample.target) < count + SPARE_BENCHMARKS:
         raise InputError(
-            f"The target has {len(sample.target)} figure(s), and {options.model} with {count} "
-            f"coefficient(s) needs at least {count + SPARE_BENCHMARKS}. Add figures, use fewer "
-            "indicators, or use denton-cholette, which needs only one."
+            Note(
+                "disaggregation.too_few_figures",
+                figures=len(sample.target),
+                model=options.model,
+                terms=count,
+                least=count + SPARE_BENCHMARKS,
+            )
         )
     notes += [
-        Note(
-            f"The term {term.name} was dropped: over the benchmarked periods it is zero, or "
-            "repeats what other terms say.",
-            indicator=term.indicator,
-        )
+        Note("disaggregation.term_dropped", indicator=term.indicator, name=term.name)
         for row, term in enumerate(terms)
         if row not in kept
     ]
@@ -102,10 +100,7 @@ def _fit_denton(sample: Sample, options: DisaggregationOptions) -> Fit:
     size, benchmarks = len(sample.index), sample.benchmarks
     free_start = 0 if options.model == "denton" else options.differences
     if len(sample.target) < free_start:
-        raise InputError(
-            f"The target has 1 figure, and {options.model} in second differences needs at least 2. "
-            "Add a figure, or use first differences."
-        )
+        raise InputError(Note("disaggregation.one_figure", model=options.model))
     indicator, notes = _denton_indicator(sample, options)
     scale: Array | float = 1.0
     if indicator is None:
@@ -127,25 +122,17 @@ def _denton_indicator(
 ) -> tuple[Array | None, list[Note]]:
     if not sample.indicators:
         if options.model == "denton" and options.differences:
-            raise InputError(
-                "The model denton starts from its indicator's level, and has no indicator. Give "
-                "one, or use boot-feibes-lisman."
-            )
+            raise InputError(Note("disaggregation.denton_without_indicator"))
         return None, []
-    names = ", ".join(indicator.name for indicator in sample.indicators)
+    names = [indicator.name for indicator in sample.indicators]
     if options.model == "boot-feibes-lisman":
-        return None, [Note(f"Boot-Feibes-Lisman uses no indicator, so {names} played no part.")]
+        return None, [Note("disaggregation.indicators_unused", names=names)]
     if len(sample.indicators) > 1:
-        raise InputError(
-            f"The model {options.model} takes one indicator and was given {names}. Choose one, "
-            "or use a regression model such as chow-lin."
-        )
+        raise InputError(Note("disaggregation.one_indicator", model=options.model, names=names))
     values = sample.indicators[0].lagged(0)
     if (options.log or options.criterion == "proportional") and values.min() <= 0:
-        raise InputError(
-            f"The indicator {names} is zero or negative in {span(sample.index[values <= 0])}, so "
-            "the target cannot be proportional to it. Use the additive criterion, without logs."
-        )
+        periods = span(sample.index[values <= 0])
+        raise InputError(Note("disaggregation.not_proportional", name=names[0], periods=periods))
     return values, []
 
 
@@ -225,9 +212,7 @@ def _statistics(regression: Regression) -> dict[str, float]:
 def _solution_notes(solution: Solution) -> list[Note]:
     notes = []
     if solution.rho_truncated:
-        rho = solution.regression.rho
-        notes.append(Note(f"The estimate of rho was below {rho:g}, so it was set to {rho:g}."))
+        notes.append(Note("disaggregation.rho_truncated", rho=solution.regression.rho))
     if not solution.converged:
-        reason = "The log form did not converge: the benchmarks are met, but the path may be rough."
-        notes.append(Note(reason, severity="warning"))
+        notes.append(Note("disaggregation.not_converged"))
     return notes

@@ -18,6 +18,7 @@ from regional_gdp.disaggregation.benchmarks import Benchmarks
 from regional_gdp.disaggregation.options import RHO_LIMIT, DisaggregationOptions
 from regional_gdp.disaggregation.smoother import RunningSums, Smoother
 from regional_gdp.errors import InputError
+from regional_gdp.notes import Note
 
 # How many of the last benchmarks are predicted from those before them.
 PREDICTED_BENCHMARKS = 12
@@ -309,10 +310,7 @@ def _iterate(problem: Problem, rho: float, logs: Array) -> tuple[Regression, Arr
         regression = Regression(linearise(problem, logs), rho)
         proposed = regression.values()
         if np.ptp(proposed) > _MAX_LOG_RANGE:
-            raise InputError(
-                f"The log form of {problem.options.model} diverges on this series. Check its "
-                "values, or use a simpler model such as boot-feibes-lisman."
-            )
+            raise InputError(Note("disaggregation.diverges", model=problem.options.model))
         step = proposed - logs
         move = np.abs(step).max()
         if move < _LOG_TOLERANCE:

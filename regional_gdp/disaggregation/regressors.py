@@ -33,8 +33,7 @@ class Indicator:
 
     def lag_notes(self, lag: int) -> list[Note]:
         """Say so if `lagged` has to fill in values."""
-        reason = "The indicator's first value stands in for the lags that precede it."
-        return [Note(reason, indicator=self.name)] if lag > self.lead else []
+        return [Note("disaggregation.first_lags", indicator=self.name)] if lag > self.lead else []
 
 
 @dataclass(frozen=True)
@@ -64,10 +63,8 @@ def align_indicators(frame: pd.DataFrame | None, index: pd.PeriodIndex) -> list[
     for column in sorted(range(len(names)), key=names.__getitem__):
         missing = ~np.isfinite(table[:, column])
         if missing[lead:].any():
-            raise InputError(
-                f"The indicator {names[column]} has no value for {span(index[missing[lead:]])}. "
-                "Fill or extend it, or leave it out."
-            )
+            gaps = span(index[missing[lead:]])
+            raise InputError(Note("disaggregation.indicator_gaps", name=names[column], gaps=gaps))
         start = int(np.flatnonzero(missing).max(initial=-1)) + 1
         repeats = names[:column].count(names[column])
         name = f"{names[column]} ({repeats + 1})" if repeats else names[column]
@@ -104,8 +101,7 @@ def build_terms(
         if options.log and rows.min() > 0:
             rows = np.log(rows)
         elif options.log:
-            reason = "The indicator is not always positive, so it enters the log form unlogged."
-            notes.append(Note(reason, indicator=name))
+            notes.append(Note("disaggregation.unlogged", indicator=name))
         notes += indicator.lag_notes(max(lags))
         terms += [
             Term(lag_name(name, lag), row, name)

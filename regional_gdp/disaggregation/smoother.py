@@ -15,6 +15,7 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.benchmarks import Benchmarks
 from regional_gdp.errors import InputError
+from regional_gdp.notes import Note
 
 
 class RunningSums:
@@ -96,10 +97,7 @@ def _gram(bands: Array) -> Array:
 def _cholesky(bands: Array) -> Array:
     factor, failed = dpbtrf(bands, lower=1)
     if failed:
-        raise InputError(
-            "The disaggregation cannot be solved accurately: the series or its variances span too "
-            "many orders of magnitude, or it runs too far past its benchmarks. Check the values."
-        )
+        raise InputError(Note("disaggregation.ill_conditioned"))
     return factor
 
 

@@ -106,9 +106,7 @@ class Search:
         current = [name for name, (_, lag) in self.sources.items() if not lag]
         current = [name for name in current if self._is_identified([name])]
         if not current:
-            raise InputError(
-                "No indicator varies over the benchmarked periods. Give one that does."
-            )
+            raise InputError(Note("disaggregation.nothing_varies"))
         limit = max(1, self.count // _GENERAL)
         if len(current) > limit:
             # Too many for the sample: rank them alone, in changes, where a trend proves nothing.
@@ -175,16 +173,10 @@ class Search:
         general, _, final = choices
         notes = []
         if unused := [n for n, (_, lag) in self.sources.items() if not lag and n not in general]:
-            notes.append(
-                Note(
-                    f"The first round left out {', '.join(unused)}: {len(self.sample.target)} "
-                    f"benchmarks allow {max(1, self.count // _GENERAL)} indicators, and none may "
-                    "be constant or repeat others."
-                )
-            )
+            count, most = len(self.sample.target), max(1, self.count // _GENERAL)
+            notes.append(Note("disaggregation.first_round", names=unused, count=count, most=most))
         if self.mistimed:
-            reason = "These lags are no candidates, as they would move a shock to another period"
-            notes.append(Note(f"{reason}: {', '.join(self.mistimed)}."))
+            notes.append(Note("disaggregation.mistimed_lags", names=self.mistimed))
         for source, lag in map(self.sources.__getitem__, final):
             notes += source.lag_notes(lag)
-        return [*notes, Note(f"The indicators chosen are {', '.join(final)}.")]
+        return [*notes, Note("disaggregation.chosen", names=final)]

@@ -20,61 +20,39 @@ def indicator_notes(
 ) -> Iterator[Note]:
     """What was done to one indicator (quarters x regions), up to the position `latest`."""
     if signal is None:
-        reason = (
-            "Left out of the pooled model, which compares regions: it needs two or more "
-            f"that move differently over at least {MINIMUM_QUARTERS} quarters."
-        )
-        yield Note(reason, indicator=name)
+        yield Note("pooled.left_out", indicator=name, quarters=MINIMUM_QUARTERS)
         return
     if not signal.logged:
-        yield Note("It is often negative, so its changes are used, not its growth.", "", name)
+        yield Note("pooled.not_logged", indicator=name)
     for j in np.flatnonzero(signal.cut.any(axis=1)):
-        reason = "A move far beyond its own and other regions' usual ones is cut back."
-        note = Note(reason, span(panel.index[signal.cut[j]]), name, str(panel.columns[j]))
+        note = Note(
+            "pooled.cut_back", span(panel.index[signal.cut[j]]), name, str(panel.columns[j])
+        )
         recent = signal.cut[j, max(latest - 3, 0) :].any()
         yield replace(note, severity="warning") if recent else note
 
     missing = np.isnan(signal.growth[:, 1 : latest + 1])
     lacking = missing.all(axis=1)
     if lacking.any():
-        reason = (
-            f"It is absent or constant in {_some(panel.columns[lacking])}, where it is inferred "
-            "from any other indicators."
-        )
-        yield Note(reason, indicator=name)
+        yield Note("pooled.absent", indicator=name, regions=_some(panel.columns[lacking]))
     if (missing := missing[~lacking]).any():
-        reason = (
-            f"Its growth is not observed in {_some(panel.columns[~lacking][missing.any(axis=1)])}, "
-            "and is inferred from the other indicators, or else from its recent trend."
-        )
-        yield Note(reason, span(panel.index[1 : latest + 1][missing.any(axis=0)]), name)
+        quarters = span(panel.index[1 : latest + 1][missing.any(axis=0)])
+        regions = _some(panel.columns[~lacking][missing.any(axis=1)])
+        yield Note("pooled.not_observed", quarters, name, regions=regions)
 
 
 def fit_notes(fit: PanelFit, regressors: Array, regions: pd.Index) -> Iterator[Note]:
     """Say where the estimate rests on little but the annual figures and the nation."""
     if not len(fit.coefficients):
-        reason = (
-            "The pooled model has no usable indicator. "
-            "Every region is estimated from its annual figures and the nation."
-        )
-        yield Note(reason, severity="warning")
+        yield Note("pooled.no_indicator")
         return
     for region in regions[~regressors.any(axis=(1, 2))]:
-        reason = (
-            "The region has no usable indicators. "
-            "It is estimated from its annual figures and the nation."
-        )
-        yield Note(reason, region=str(region), severity="warning")
+        yield Note("pooled.region_without_indicators", region=str(region))
     # Two standard errors for one coefficient, and one more unit of chi-squared for each other.
     wald = fit.coefficients @ np.linalg.solve(fit.covariance, fit.coefficients)
     if wald < len(fit.coefficients) + 3:
-        yield Note(
-            "The annual figures show no clear link between the indicators and regions' gaps to "
-            "the nation, so the indicators get little weight."
-        )
+        yield Note("pooled.no_link")
 
 
-def _some(regions: pd.Index) -> str:
-    if len(regions) > _NAMED_REGIONS:
-        return f"{len(regions)} regions"
-    return ", ".join(map(str, regions))
+def _some(regions: pd.Index) -> Note | pd.Index:
+    return Note("pooled.regions", count=len(regions)) if len(regions) > _NAMED_REGIONS else regions
