@@ -44,7 +44,7 @@ def annual_figures(source: TableSource, reading: Reading) -> pd.DataFrame:
     empty = figures["volume"].isna() & figures["nominal"].isna()
     if empty.any():
         for region in sorted(set(figures["region"][empty]) - set(figures["region"][~empty]) - {""}):
-            reading.note(f"{reading.file} has no figure for {region}: it is left out.", "warning")
+            reading.note("tables.no_figure", place=region)
         figures = figures[~empty]
     figures = one_spelling(figures, "region", reading)
     refuse_not_positive(figures, reading)
@@ -68,7 +68,7 @@ def one_spelling(figures: pd.DataFrame, column: str, reading: Reading) -> pd.Dat
     spelled = [usual[spelling(name)] for name in names]
     for name, other in zip(names, spelled, strict=True):
         if name != other:
-            reading.note(f"{reading.file}: the {column} {name} was read as {other}.")
+            reading.note("tables.respelled", column=column, written=name, usual=other)
     # Labels of rows that were dropped go too.
     used = np.flatnonzero(uses)
     codes = np.searchsorted(used, labels.codes)
@@ -197,10 +197,9 @@ def _regions(
     if unlisted:
         # Spare rows beside unlisted regions are most likely misspellings of them.
         reading.refuse(spare, lambda at: gazetteer.no_match(at.code))
-        reading.note(f"{reading.file} does not list {listing(unlisted)}.")
+        reading.note("tables.unlisted", regions=unlisted)
     elif len(spare):
-        reason = f"{reading.file} lists {listing(spare['code'])}, with no annual GDP: left out."
-        reading.note(reason, "warning")
+        reading.note("tables.listed_without_gdp", regions=spare["code"])
     return regions
 
 
@@ -218,15 +217,10 @@ def _years(volume: pd.DataFrame, nominal: pd.DataFrame, reading: Reading) -> pd.
         )
     counts = np.isfinite(volume.to_numpy()).sum(axis=0)
     if short := volume.columns[counts < np.median(counts) / 2].tolist():
-        reading.note(
-            f"{reading.file}: {listing(short)} has under half the years of the other regions. "
-            "Is it another region, misspelt?",
-            "warning",
-        )
+        reading.note("tables.few_years", regions=short)
     years = _observed_span(volume).index
     if len(outside := nominal.index[nominal.notna().any(axis=1)].difference(years)):
-        reason = "Nominal GDP is not used for years in which no region has a volume."
-        reading.note(reason, period=span(outside))
+        reading.note("tables.nominal_without_volume", period=span(outside))
     return years
 
 
@@ -239,7 +233,7 @@ def _weights(volume: pd.DataFrame, nominal: pd.DataFrame, reading: Reading) -> p
                 "the volumes are indices, which do not say how large each region is. "
                 "Add a column nominal, with GDP at current prices."
             )
-        reading.note("There is no nominal GDP, so the volumes in money give the regions' weights.")
+        reading.note("tables.volumes_as_weights")
         return volume.copy()
     if len(lacking):
         reading.problem(

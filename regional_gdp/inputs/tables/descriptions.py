@@ -12,7 +12,7 @@ from regional_gdp.inputs.layout.columns import Table
 from regional_gdp.inputs.layout.figures import TableSource, find_records, without_footnotes
 from regional_gdp.inputs.layout.vocabulary import KEYWORDS
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.text import fold, listing, nearest, quoted
+from regional_gdp.text import fold, nearest, quoted
 
 _DAYS = re.compile(r"[0-9]{1,4}([.,][0-9]+)?([eE]\+?0?[0-2])?")
 _CHOICES = {
@@ -92,15 +92,12 @@ def describe(
 ) -> dict[str, IndicatorMeta]:
     """An entry for each indicator that has a series, with a note on all that is assumed."""
     if undescribed := [code for code in indicators if code not in given]:
-        reading.note(
-            f"indicators_meta does not describe {listing(undescribed)}: "
-            "taken as flows in real terms, not seasonally adjusted."
-        )
+        reading.note("tables.undescribed", indicators=undescribed)
     for code in sorted(given.keys() - set(indicators)):
-        near = nearest(code, undescribed)
-        hint = f" Is it {' or '.join(near)}?" if near else ""
-        reason = f"It is described in indicators_meta but has no series.{hint}"
-        reading.note(reason, "warning" if near else "info", indicator=code)
+        if near := nearest(code, undescribed):
+            reading.note("tables.described_misspelt", indicator=code, near=near)
+        else:
+            reading.note("tables.described_only", indicator=code)
     spelled = {code.casefold(): code for code in indicators}
     meta = {}
     for code in indicators:
@@ -109,7 +106,6 @@ def describe(
         if deflator == code:
             reading.problem(f"{code} is its own deflator. Name a price index, or none.")
         elif entry.deflator and not deflator:
-            reason = f"Its deflator {entry.deflator} has no series, so it is used as it is."
-            reading.note(reason, "warning", indicator=code)
+            reading.note("tables.no_deflator", indicator=code, deflator=entry.deflator)
         meta[code] = replace(entry, deflator=deflator)
     return meta

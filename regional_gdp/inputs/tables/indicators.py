@@ -80,8 +80,7 @@ def _with_values(figures: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     number = series_numbers(figures, KEYS)
     empty = figures[missing][~np.isin(number[missing], np.unique(number[~missing]))]
     for indicator, regions in empty.groupby("indicator")["region"]:
-        reason = f"It has rows but no values for {listing(sorted(set(regions)))}."
-        reading.note(reason, indicator=str(indicator))
+        reading.note("tables.no_values", indicator=str(indicator), regions=set(regions))
     return figures[~missing]
 
 
@@ -98,8 +97,7 @@ def with_region_codes(
     strangers = figures[unmatched].drop_duplicates("region")
     grouped = strangers["region"].astype(object).map(fold).isin([fold(name) for name in groups])
     if grouped.any():
-        names = listing(strangers["region"][grouped])
-        reading.note(f"{reading.file}: the rows for groups of regions are not used ({names}).")
+        reading.note("tables.groups_unused", groups=strangers["region"][grouped])
     reading.refuse(
         strangers[~grouped],
         lambda at: (
@@ -143,13 +141,9 @@ def add_up_provinces(
         sums.append(total[whole].drop_duplicates("start"))
         added.append((indicator, region))
     for indicator in sorted(set(parts["indicator"])):
-        regions = [region for code, region in added if code == indicator]
-        reading.note(
-            f"Provinces were added up for {listing(regions)}, in the periods that all have."
-            if regions
-            else "Provinces are not used, since their regions have series of their own.",
-            indicator=indicator,
-        )
+        regions = [region for name, region in added if name == indicator]
+        code = "tables.provinces_added" if regions else "tables.provinces_unused"
+        reading.note(code, indicator=indicator, regions=regions)
     figures = pd.concat([own, *sums]).astype({"region": object}).astype({"region": "category"})
     figures = figures.assign(series=series_numbers(figures, KEYS))
     return figures.sort_values(["series", "start"], ignore_index=True)

@@ -40,13 +40,10 @@ def read_national(source: TableSource, reading: Reading) -> pd.DataFrame:
         )
     for position in np.flatnonzero(valued["flash"].notna()):
         record = valued.iloc[position]
-        reading.note(
-            f"National GDP is a flash estimate: {record.flash:+g}% on the previous quarter.",
-            period=str(period_of(record)),
-        )
+        reading.note("tables.flash", period=period_of(record), rate=record.flash)
     if len(valued) < len(figures):
         unused = [period_of(at) for at in figures[figures["volume"].isna()].itertuples()]
-        reading.note("National nominal GDP is not used without a volume.", period=span(unused))
+        reading.note("tables.national_nominal_alone", period=span(unused))
     index = period_index(QUARTER, int(valued["start"].iloc[0]) // QUARTER, len(valued))
     return valued[["volume", "nominal"]].set_axis(index)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.gazetteer import Gazetteer
-from regional_gdp.text import listing
+from regional_gdp.notes import Note
 
 # A national total may exceed its regions by the Extra-regio, which is under 1% in most countries.
 LEVEL_TOLERANCE = 0.015
@@ -37,11 +37,10 @@ def find_totals(
             if gazetteer.nation in (gazetteer.find(code), gazetteer.find(names[code]))
         ]
     for code in totals:
-        reading.note(f"{code} in {reading.file} is the national total, not a region.")
+        reading.note("tables.national_total", place=code)
     rest = [code for code in names if code != largest]
     if not totals and len(rest) > 1 and _adds_up(largest, rest, volume, size):
-        reason = f"{largest} in {reading.file} equals the sum of the other regions"
-        reading.note(f"{reason}, so it was taken as the national total.", "warning")
+        reading.note("tables.sum_is_total", place=largest)
         return [largest]
     return totals
 
@@ -68,19 +67,19 @@ def refuse_double_counting(nominal: pd.DataFrame, gazetteer: Gazetteer, reading:
     for one, other in gazetteer.twins:
         reading.problem(f"{one} and {other} are the same region. Write it in one way.")
     sums = _nested_codes(nominal.sort_index(axis=1)) | gazetteer.wholes_with_parts()
-    advice = "Keep one level of regions, or name the larger ones in a grouping column of regions."
     if sums:
-        reading.problem(f"{_sums_text(sums)}. {advice}")
-    elif sums := _sums_of_neighbours(nominal):
-        reading.note(
-            f"{reading.file}: {_sums_text(sums)}, so it may be counted twice. {advice}", "warning"
+        reading.problem(
+            f"{_said(sums)}. Keep one level of regions, or name the larger ones in a grouping "
+            "column of regions."
         )
+    elif sums := _sums_of_neighbours(nominal):
+        reading.note("tables.counted_twice", sums=_said(sums))
 
 
-def _sums_text(sums: Mapping[str, list[str]]) -> str:
+def _said(sums: Mapping[str, list[str]]) -> Note:
     whole, *others = sums
-    more = f" (and so for {listing(others, 4)})" if others else ""
-    return f"{whole} is the sum of {listing(sums[whole], 4)}{more}"
+    code = "tables.sums_of" if others else "tables.sum_of"
+    return Note(code, whole=whole, parts=sums[whole], others=others)
 
 
 def _agree(parts: np.ndarray, whole: np.ndarray) -> bool:

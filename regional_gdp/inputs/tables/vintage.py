@@ -126,12 +126,9 @@ def _file_name(table: str, source: TableSource | None) -> str:
 
 def _note_assumptions(accounts: AnnualTable, has_series: bool, reading: Reading) -> None:
     if not reading.options.nation:
-        reading.note(
-            f'The nation\'s code is taken to be "{accounts.gazetteer.nation}"; '
-            "nation under [inputs] sets another."
-        )
+        reading.note("tables.nation_assumed", nation=accounts.gazetteer.nation)
     if not has_series:
-        reading.note("There are no indicators: regions follow their annual figures and the nation.")
+        reading.note("tables.no_indicators")
 
 
 def read_series(file: SourceFile, options: ReadOptions = DEFAULTS) -> pd.Series:
