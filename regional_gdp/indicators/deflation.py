@@ -32,7 +32,7 @@ def deflate(series: pd.Series, deflator: pd.Series) -> tuple[pd.Series, tuple[No
         prices = to_quarterly(prices)
     elif periods_per_year(prices) < periods_per_year(series):
         prices = _to_monthly(prices)
-        notes += (Note("Its deflator is quarterly, and is interpolated to months."),)
+        notes += (Note("indicators.deflator_interpolated"),)
     return (100 * series / prices.reindex(series.index)).rename(series.name), notes
 
 

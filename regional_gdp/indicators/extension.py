@@ -41,11 +41,11 @@ def extend(
 
     inside = (position >= 0) & (position < len(values))
     notes = tuple(
-        Note(reason, span(periods[made]), severity="warning" if made.sum() > per_year else "info")
-        for reason, made in (
-            ("It starts late, so it is backcast by ARIMA.", position < 0),
-            ("Missing values are interpolated.", inside & gaps.take(position, mode="clip")),
-            ("It ends early, so it is forecast by ARIMA.", position >= len(values)),
+        Note(code, span(periods[made]), severity="warning" if made.sum() > per_year else "info")
+        for code, made in (
+            ("indicators.backcast", position < 0),
+            ("indicators.interpolated", inside & gaps.take(position, mode="clip")),
+            ("indicators.forecast", position >= len(values)),
         )
         if made.any()
     )

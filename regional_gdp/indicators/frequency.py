@@ -55,8 +55,7 @@ def average_stock(series: pd.Series) -> tuple[pd.Series, tuple[Note, ...]]:
     That is what goes with a flow such as GDP. The first period has no opening value, and is lost.
     """
     closing = observed_span(series)
-    note = Note("A stock at the end of each period, so opening and closing values are averaged.")
-    return observed_span((closing + closing.shift()) / 2), (note,)
+    return observed_span((closing + closing.shift()) / 2), (Note("indicators.stock_averaged"),)
 
 
 def annual_means(series: pd.Series) -> pd.Series:

@@ -31,10 +31,10 @@ def splice(series: pd.Series, old: pd.Series) -> tuple[pd.Series, tuple[Note, ..
     link = shared.iloc[0]
     earlier = both["old"][both.index < both["new"].first_valid_index()].dropna()
     if earlier.empty:
-        return series, (Note("Its old base starts no earlier, so nothing is spliced."),)
+        return series, (Note("indicators.nothing_spliced"),)
     spliced = pd.concat([earlier * link["new"] / link["old"], series.dropna()])
-    reason = f"Carried back with the growth rates of its old base, linked in {link.name}."
-    return observed_span(spliced).rename(series.name), (Note(reason, span(earlier.index)),)
+    note = Note("indicators.spliced", span(earlier.index), link=link.name)
+    return observed_span(spliced).rename(series.name), (note,)
 
 
 def remove_break(
@@ -49,17 +49,15 @@ def remove_break(
     period = period.asfreq(series.index.freq, "start")
     before = series.index < period
     if before.all() or not before.any():
-        reason = f"The declared break lies outside the series ({_extent(series)}): none is removed."
-        return series, (Note(reason, str(period)),)
+        return series, (Note("indicators.break_outside", period, extent=_extent(series)),)
     if ratio is not None and not 0 < ratio < np.inf:
         raise InputError(f"The break in {period} has a ratio of {ratio}. Give a number above 0.")
     if ratio is None and series.min() < 0:
         shift = _unusual_step(series, period)
-        mended, how = series + shift * before, f"shifted by {shift:+.4g}"
-    else:
-        ratio = ratio or float(np.exp(_unusual_step(np.log(series.where(series > 0)), period)))
-        mended, how = series * np.where(before, ratio, 1), f"multiplied by {ratio:.4f}"
-    return mended, (Note(f"A declared break is removed: earlier values are {how}.", str(period)),)
+        return series + shift * before, (Note("indicators.break_shifted", period, shift=shift),)
+    ratio = ratio or float(np.exp(_unusual_step(np.log(series.where(series > 0)), period)))
+    note = Note("indicators.break_scaled", period, ratio=ratio)
+    return series * np.where(before, ratio, 1), (note,)
 
 
 def back_calculate(
@@ -86,10 +84,8 @@ def back_calculate(
     ratio = (own / guide).groupby(change.isna().cumsum())
     filled = own.fillna(guide * ratio.transform(lambda r: r.interpolate(limit_direction="both")))
     made = periods[own.isna() & filled.notna()]
-    notes = (
-        [Note("Back-calculated from the other regions' growth.", span(made))] if len(made) else []
-    )
-    return observed_span(filled), tuple(notes)
+    notes = (Note("indicators.back_calculated", span(made)),) if len(made) else ()
+    return observed_span(filled), notes
 
 
 def _unusual_step(level: pd.Series, period: pd.Period) -> float:
@@ -115,5 +111,5 @@ def _unusual_step(level: pd.Series, period: pd.Period) -> float:
     return float(min(estimates)[-1])
 
 
-def _extent(series: pd.Series) -> str:
-    return span(observed_span(series).index) or "no values"
+def _extent(series: pd.Series) -> str | Note:
+    return span(observed_span(series).index) or Note("indicators.no_values")

@@ -28,7 +28,7 @@ def combine(
         outside = table.index.difference(observed_span(table[name]).index)
         if len(outside):
             table.loc[outside, name] = 0.0
-            notes.append(Note(f"{name} has no values here, and counts as 0.", span(outside)))
+            notes.append(Note("indicators.counts_as_zero", span(outside), name=name))
     total, dropped = _complete(table)
     return observed_span(total @ pd.Series(weights, dtype=float)), (*notes, *dropped)
 
@@ -52,8 +52,8 @@ def production_index(
     base = np.maximum(np.arange(len(means)) - 1, 0)  # the first year is its own base
     weights = mix.reindex(means.index[base].unique(), method="nearest")
     if len(borrowed := weights.index.difference(mix.index)):
-        reason = "These years have no sector shares, so those of the nearest year are used."
-        notes += (Note(reason, span(pd.Period(str(year), "Y") for year in borrowed)),)
+        lacking = span(pd.Period(str(year), "Y") for year in borrowed)
+        notes += (Note("indicators.shares_borrowed", lacking),)
     base_of_period = base[means.index.get_indexer(years)]
     per_unit = (weights / means).loc[means.index[base_of_period]].to_numpy()
     links = (table * per_unit).sum(axis=1)
@@ -91,6 +91,6 @@ def _complete(table: pd.DataFrame) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     if not whole.any():
         raise InputError(f"{', '.join(table.columns)} have no period in common.")
     partial = table.index[~whole & table.notna().any(axis=1)]
-    lacking = ", ".join(table.columns[table.loc[partial].isna().any()])
-    notes = [Note(f"Left missing, for want of {lacking}.", span(partial))] if len(partial) else []
+    lacking = table.columns[table.loc[partial].isna().any()]
+    notes = [Note("indicators.left_missing", span(partial), names=lacking)] if len(partial) else []
     return table[whole], tuple(notes)

@@ -147,18 +147,18 @@ def adjust_series(
         return _passed_through(original, reason)
     notes: list[Note] = []
     if model is not None and (misfit := _misfit(model, sample)):
-        notes.append(Note(f"The stored model was replaced: {misfit}.", severity="warning"))
+        notes.append(Note("seasonal.model_replaced", why=misfit))
         model = None
     try:
         return _adjust(original, sample, options, model, refresh, [*notes])
     except (ArithmeticError, np.linalg.LinAlgError) as error:
-        failure = f"The seasonal model could not be estimated ({error})"
+        failure = error
     plain = replace(_PLAIN, transform=options.transform, shocks=options.shocks)
-    notes.append(Note(f"{failure}. A plain airline model was used.", severity="warning"))
+    notes.append(Note("seasonal.plain_model", error=failure))
     try:
         return _adjust(original, sample, plain, None, refresh, notes)
     except (ArithmeticError, np.linalg.LinAlgError):
-        return _passed_through(original, Note(f"{failure}. Not adjusted.", severity="warning"))
+        return _passed_through(original, Note("seasonal.not_estimated", error=failure))
 
 
 @np.errstate(over="raise", divide="raise", invalid="raise", under="ignore")
@@ -177,7 +177,7 @@ def _adjust(
     sample = replace(sample, holidays=model.holidays, shocks=model.shocks)
     adjusted, innovations = remove_season(sample, model, notes)
     if not np.isfinite(adjusted).all():
-        raise FloatingPointError("its result is not finite")
+        raise FloatingPointError(Note("seasonal.not_finite"))
     diagnostics = diagnose(
         period_moves(np.where(np.isnan(sample.calm), np.nan, adjusted)),
         innovations,
@@ -198,18 +198,15 @@ def _adjust(
 def _routine_notes(sample: Sample, model: SeasonalModel, tests: Diagnostics) -> list[Note]:
     shock = sample.in_shock
     cases = {
-        "Missing values were estimated by the seasonal model.": np.isnan(sample.values),
-        "A shock was kept out of the seasonal factors. It stays in the adjusted series.": shock,
-        "Zeros were kept out of the seasonal factors. They stay 0 in the adjusted series.": (
-            (sample.values == 0) & ~shock & (model.transform == "log")
-        ),
+        "seasonal.missing_estimated": np.isnan(sample.values),
+        "seasonal.shock_set_aside": shock,
+        "seasonal.zeros_set_aside": ((sample.values == 0) & ~shock & (model.transform == "log")),
     }
-    notes = [Note(text, span(sample.index[where])) for text, where in cases.items() if where.any()]
+    notes = [Note(code, span(sample.index[where])) for code, where in cases.items() if where.any()]
     if tests.verdict == "not seasonal":
-        notes.append(Note("The series shows no seasonality, so none was removed."))
+        notes.append(Note("seasonal.not_seasonal"))
     if tests.verdict == "poor":
-        reason = f"Seasonality remains after adjustment (p = {tests.residual_seasonality:.1g})."
-        notes.append(Note(reason, severity="warning"))
+        notes.append(Note("seasonal.residual_seasonality", p=tests.residual_seasonality))
     return notes
 
 
@@ -230,40 +227,29 @@ def _reason_to_pass(sample: Sample) -> Note | None:
     known = sample.values[np.isfinite(sample.values)]
     least, unit = MIN_YEARS * sample.frequency, "months" if sample.frequency == 12 else "quarters"
     if len(known) < least:
-        return Note(
-            f"Not adjusted: the series has {len(known)} {unit}, and adjustment needs {least}. "
-            "Any seasonality is still in it.",
-            severity="warning",
-        )
+        return Note("seasonal.too_short", count=len(known), unit=unit, least=least)
     if np.isfinite(np.diff(sample.values)).sum() < sample.frequency:
-        return Note(
-            f"Not adjusted: the series has hardly any consecutive {unit}. "
-            "Any seasonality is still in it.",
-            severity="warning",
-        )
+        return Note("seasonal.not_consecutive", unit=unit)
     changed = np.diff(known) != 0
     # A closed season repeats 0 for months, and that is seasonality, not a stepped series.
     active = changed | (known[1:] != 0)
     if changed.mean() < _FEWEST_CHANGES or changed[active].mean() < _FEWEST_ACTIVE_CHANGES:
-        return Note(
-            f"Not adjusted: the value changes in only {changed.sum()} of {len(changed)} {unit}, "
-            "too seldom for a seasonal model."
-        )
+        return Note("seasonal.stepped", changes=changed.sum(), count=len(changed), unit=unit)
     return None
 
 
-def _misfit(model: SeasonalModel, sample: Sample) -> str:
+def _misfit(model: SeasonalModel, sample: Sample) -> Note | None:
     if model.arima.frequency != sample.frequency:
-        return "the series has changed frequency"
+        return Note("seasonal.other_frequency")
     if model.transform == "log" and sample.is_signed:
-        return "it is in logs, and the series now has negative values"
-    return ""
+        return Note("seasonal.now_negative")
+    return None
 
 
 def _passed_through(original: pd.Series, reason: Note) -> Adjustment:
     notes = [reason]
     if original.hasnans:
         gaps = span(original.index[original.isna()])
-        notes.append(Note("Missing values were filled by straight lines.", gaps))
+        notes.append(Note("seasonal.missing_interpolated", gaps))
     filled = original.interpolate(limit_direction="both")
     return Adjustment(original, filled, None, Diagnostics("not adjusted"), tuple(notes))

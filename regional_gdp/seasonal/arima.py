@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from regional_gdp.arrays import Array
+from regional_gdp.notes import Note
 
 Orders = tuple[int, int, int, int, int, int]
 
@@ -112,7 +113,7 @@ class Whitener:
         band = _covariance_band(self._ar, arima.ma_polynomial(), length)
         self._factor, failed = lapack.dpbtrf(band, lower=1, overwrite_ab=1)
         if failed:
-            raise np.linalg.LinAlgError("the ARMA covariance matrix is singular")
+            raise np.linalg.LinAlgError(Note("seasonal.singular"))
         self.log_determinant = 2.0 * float(np.log(self._factor[0]).sum())
 
     def __call__(self, values: Array) -> Array:

@@ -24,13 +24,8 @@ def remove_season(sample: Sample, model: SeasonalModel, notes: list[Note]) -> tu
     """The adjusted series, in which outliers and shocks stay, and the model's one-step errors."""
     decomposition = decompose(model.arima)
     if decomposition.added_noise:
-        notes.append(
-            Note(
-                f"The model {model.arima} has no admissible decomposition. The nearest one that "
-                f"has was used: it adds white noise of {decomposition.added_noise:.2g} times the "
-                "innovation variance."
-            )
-        )
+        noise = decomposition.added_noise
+        notes.append(Note("seasonal.inadmissible", model=str(model.arima), noise=noise))
     fit, effects = _apply(sample, model)
     seasonal = decomposition.extract_seasonal(fit.linearised())
     removed = seasonal + _total(effects, CALENDAR_TERMS)
@@ -128,12 +123,7 @@ def _mean_factor(seasonal: Array, frequency: int, notes: list[Note]) -> Array:
     share = np.interp(np.abs(yearly / overall - 1).max(), _DRIFT, (0.0, 1.0))
     if not share:
         return np.full(len(factors), overall)
-    notes.append(
-        Note(
-            "The seasonal pattern is strong and changing, so its factors were rescaled year by "
-            "year to keep the adjusted series near the yearly totals."
-        )
-    )
+    notes.append(Note("seasonal.factors_rescaled"))
     return overall * (yearly / overall) ** share
 
 
@@ -153,17 +143,10 @@ def _keep_proportion(
         factors = np.exp(seasonal + _total(_effects(fit), CALENDAR_TERMS))
         factors /= _mean_factor(seasonal, sample.frequency, [])
         adjusted[collapsed] = (sample.values / factors)[collapsed]
-        notes.append(
-            Note(
-                "The model is additive, but in a shock or near 0 the season was removed in "
-                "proportion to the value.",
-                span(sample.index[collapsed]),
-            )
-        )
+        notes.append(Note("seasonal.in_proportion", span(sample.index[collapsed])))
     elif collapsed.any():
         adjusted[sample.in_shock & (sample.values == 0)] = 0.0
     if (negative := adjusted < 0).any():
         adjusted[negative] = 0.0
-        reason = "Adjusted values below 0 were raised to 0, since the series is never negative."
-        notes.append(Note(reason, span(sample.index[negative]), severity="warning"))
+        notes.append(Note("seasonal.raised_to_zero", span(sample.index[negative])))
     return adjusted

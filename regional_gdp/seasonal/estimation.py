@@ -37,9 +37,7 @@ def identify_model(sample: Sample, options: SeasonalOptions, notes: list[Note]) 
     days = list(TRADING_DAYS.get(options.trading_days, ()))
     _note_dropped(declared + days + [term for term in asked if asked[term]], fit, notes)
     if sample.calm_years < YEARS_FOR_CALENDAR and options.trading_days == "auto":
-        notes.append(
-            Note(f"Calendar effects were not tested: that takes {YEARS_FOR_CALENDAR} years.")
-        )
+        notes.append(Note("seasonal.calendar_untested", years=YEARS_FOR_CALENDAR))
     return _record(sample, in_logs, fit)
 
 
@@ -106,8 +104,7 @@ def _note_overruled(options: SeasonalOptions, model: SeasonalModel, notes: list[
         name for name in stored if getattr(options, name) not in (stored[name], "auto", None, ())
     ]
     if overruled:
-        reason = f"The stored seasonal model overrules these settings: {', '.join(overruled)}."
-        notes.append(Note(reason, severity="warning"))
+        notes.append(Note("seasonal.settings_overruled", names=overruled))
 
 
 def _declared_shocks(sample: Sample, options: SeasonalOptions) -> tuple[Span, ...]:
@@ -118,13 +115,7 @@ def _declared_shocks(sample: Sample, options: SeasonalOptions) -> tuple[Span, ..
 def _set_shocks_aside(sample: Sample, shocks: tuple[Span, ...], notes: list[Note]) -> Sample:
     calm = sample.with_shocks(shocks)
     if calm.shocks and calm.calm_years < _MIN_CALM_YEARS:
-        notes.append(
-            Note(
-                "Too little of the series lies outside its shock to set the shock aside, so it "
-                "may distort the seasonal factors.",
-                severity="warning",
-            )
-        )
+        notes.append(Note("seasonal.shock_kept"))
         return sample
     return calm
 
@@ -136,12 +127,7 @@ def _declared_outliers(sample: Sample, options: SeasonalOptions) -> list[str]:
 
 def _note_dropped(terms: list[str], fit: Fit, notes: list[Note]) -> None:
     if dropped := [term for term in terms if term not in fit.regression.regressors]:
-        notes.append(
-            Note(
-                f"Left out of the seasonal model: {', '.join(dropped)}. Each lies outside the "
-                "data, falls in a gap or a shock, or repeats another term."
-            )
-        )
+        notes.append(Note("seasonal.terms_dropped", names=dropped))
 
 
 def _record(sample: Sample, in_logs: bool, fit: Fit) -> SeasonalModel:
@@ -172,11 +158,6 @@ def _in_present_units(model: SeasonalModel, sample: Sample, notes: list[Note]) -
     if model.transform == "log" or not size * model.size or abs(size / model.size - 1) < _REBASED:
         return model
     ratio = size / model.size
-    notes.append(
-        Note(
-            f"The series is {ratio:.3g} times what it was when its model was frozen, as after a "
-            "change of base. The model's effects were scaled to match."
-        )
-    )
+    notes.append(Note("seasonal.rebased", ratio=ratio))
     effects = {name: value * ratio for name, value in model.effects.items()}
     return replace(model, effects=effects, size=size)

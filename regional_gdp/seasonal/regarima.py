@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from regional_gdp.arrays import Array
+from regional_gdp.notes import Note
 from regional_gdp.seasonal.arima import ROOT_BOUND, Arima, Whitener
 
 MEAN = "mean"
@@ -234,7 +235,7 @@ def _cholesky(design: Array) -> Array:
         return np.empty((0, 0))
     factor, failed = lapack.dpotrf(design.T @ design, lower=1)
     if failed:
-        raise np.linalg.LinAlgError("the regressors are collinear")
+        raise np.linalg.LinAlgError(Note("seasonal.collinear"))
     return factor
 
 

@@ -61,10 +61,10 @@ class Tracker:
         ]
         level = np.exp(logs[before + (months[0] - first).n :][: len(months)])
         notes = tuple(
-            Note(reason, span(added), severity="warning" if len(added) > 12 else "info")
-            for reason, added in (
-                ("No indicator starts this early: the tracker is backcast.", months[:before]),
-                ("No indicator is out yet: the tracker is forecast.", months[months > last]),
+            Note(code, span(added), severity="warning" if len(added) > 12 else "info")
+            for code, added in (
+                ("tracker.backcast", months[:before]),
+                ("tracker.forecast", months[months > last]),
             )
             if len(added)
         )
@@ -124,10 +124,10 @@ def _covered_by(
     frozen = parameters.indicators["interpolated"]
     covered = [name for name in panel if frozen.get(name) == (name in interpolated)]
     notes = [
-        Note(reason, indicator=name, severity="warning")
-        for reason, names in (
-            ("Left out of the tracker: it has no frozen parameters.", panel.columns.drop(covered)),
-            ("It has frozen parameters, but no data.", frozen.index.difference(panel.columns)),
+        Note(code, indicator=name)
+        for code, names in (
+            ("tracker.not_frozen", panel.columns.drop(covered)),
+            ("tracker.frozen_without_data", frozen.index.difference(panel.columns)),
         )
         for name in sorted(names)
     ]
@@ -187,17 +187,13 @@ def _remarks(signals: Signals, parameters: FactorParameters, volatility: Array) 
     for name, has in zip(signals.names, known.T, strict=True):
         first, last = np.flatnonzero(has)[[0, -1]]
         if first > start:
-            reason = "It starts late, so the tracker fills its earlier months from the factor."
-            notes.append(Note(reason, str(signals.months[first]), name))
+            notes.append(Note("tracker.starts_late", signals.months[first], name))
         if len(gaps := first + np.flatnonzero(~has[first:last])):
-            reason = "It has no values here, so the tracker bridges the gap."
-            notes.append(Note(reason, span(signals.months[gaps]), name))
+            notes.append(Note("tracker.gap", span(signals.months[gaps]), name))
     if len(shocks := signals.months[volatility > _REPORTED_SHOCK]):
-        reason = "A shock: it stays in the tracker, and hardly counts towards its parameters."
-        notes.append(Note(reason, span(shocks)))
+        notes.append(Note("tracker.shock", span(shocks)))
     if parameters.reliability < _WEAK_FACTOR:
-        reason = "The indicators share little movement, so the tracker is mostly noise."
-        notes.append(Note(reason, severity="warning"))
+        notes.append(Note("tracker.weak_factor"))
     return notes
 
 

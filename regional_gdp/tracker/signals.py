@@ -92,11 +92,9 @@ def read_signals(
     notes = []
     for name, level, balance in zip(names, levels.T, unit > 0, strict=True):
         if balance:
-            reason = "It is negative or mostly 0, so the tracker reads its changes, not its growth."
-            notes.append(Note(reason, indicator=name))
+            notes.append(Note("tracker.not_logged", indicator=name))
         elif (level <= 0).any():
-            reason = "It has no logarithm here, so the tracker reads the fall as a share of usual."
-            notes.append(Note(reason, span(months[level <= 0]), name))
+            notes.append(Note("tracker.no_logarithm", span(months[level <= 0]), name))
     return Signals(months, names, unit, from_quarters, monthly, quarterly), notes
 
 
@@ -109,20 +107,18 @@ def screen(signals: Signals) -> tuple[Signals, list[Note]]:
     notes = []
     for column, name in enumerate(signals.names):
         if quarters[column] < FEWEST_QUARTERS:
-            reason = f"it has fewer than {FEWEST_QUARTERS} whole quarters"
+            notes.append(Note("tracker.too_short", indicator=name, quarters=FEWEST_QUARTERS))
         elif _hardly_moves(changes[:, column]):
-            reason = "its level or its growth is constant, or all but constant"
+            notes.append(Note("tracker.constant", indicator=name))
         elif (twins := kept & repeats[column]).any():
             # The longer of the two stays.
             twin = int(twins.argmax())
             if quarters[column] > quarters[twin]:
                 kept[column], kept[twin] = True, False
                 name, twin = signals.names[twin], column
-            reason = f"it repeats {signals.names[twin]}"
+            notes.append(Note("tracker.repeated", indicator=name, twin=signals.names[twin]))
         else:
             kept[column] = True
-            continue
-        notes.append(Note(f"Left out of the tracker: {reason}.", indicator=name))
     return signals.keep(kept), notes
 
 
