@@ -37,6 +37,7 @@ class Inputs:
         regions: ``name`` and the grouping columns, by region; "" where a region is in no group.
         nation: The nation's code.
         sector_shares: ``region, sector, year, share``, if given.
+        flash: The quarters whose national volume is a flash estimate.
     """
 
     volume: pd.DataFrame
@@ -50,3 +51,4 @@ class Inputs:
     nation: str
     sector_shares: pd.DataFrame | None
     notes: tuple[Note, ...]
+    flash: tuple[pd.Period, ...] = ()

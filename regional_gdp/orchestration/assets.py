@@ -10,6 +10,7 @@ from regional_gdp.orchestration import checks, metadata
 from regional_gdp.orchestration.partitions import VINTAGES, partition_key, regions_by_vintage
 from regional_gdp.orchestration.resources import Launch, Launched, RegionalStages, plain_failures
 from regional_gdp.pipeline.chain import run_stages
+from regional_gdp.project.builds import with_models
 from regional_gdp.project.sources import project_sources
 from regional_gdp.store.code_version import stage_version
 from regional_gdp.workflows.releasing import release_vintage
@@ -101,7 +102,7 @@ def _release(launch: Launch, vintage: str) -> Iterator[dg.MaterializeResult | dg
         published = release_vintage(project, vintage, settings, runner)
     except CheckError:
         # Nothing was written, so the failed checks come from the store.
-        sources = project_sources(project, vintage, settings, runner)
+        sources = with_models(project_sources(project, vintage, settings), runner)
         run = run_stages(sources.inputs, settings, runner, sources.models)
         yield from checks.accounting_results(run.balanced.checks)
         raise

@@ -14,6 +14,7 @@ from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey, raw_indicators
 from regional_gdp.pipeline.stages.trackers import RegionTracker, trackers
+from regional_gdp.project.builds import with_models
 from regional_gdp.project.folders import Project
 from regional_gdp.project.release import Release
 from regional_gdp.project.sources import Sources, project_sources
@@ -80,7 +81,7 @@ class Launch:
         if vintage not in self._stages:
             runner = self.runner()
             existing = self.project.vintage(vintage)
-            sources = project_sources(self.project, existing, self.settings, runner)
+            sources = with_models(project_sources(self.project, existing, self.settings), runner)
             self._stages[vintage] = RegionalStages(sources, runner, tuple(regions))
         return self._stages[vintage]
 

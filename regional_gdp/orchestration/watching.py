@@ -13,7 +13,6 @@ from regional_gdp.pipeline.settings_file import SETTINGS_FILE, recorded_settings
 from regional_gdp.project.folders import Project
 from regional_gdp.project.sources import Sources, project_sources
 from regional_gdp.store.encoding import fingerprint
-from regional_gdp.workflows.releasing import project_runner
 
 SETTLE_SECONDS = 15
 # Dagster ends a tick after a minute. What is not read by this time waits for the next.
@@ -111,10 +110,8 @@ def _read(
     project: Project, vintage: str, settings: Settings, last: Sighting
 ) -> tuple[Sighting, bool]:
     """What the vintage now holds, and whether to build it."""
-    # Finding another vintage's seasonal models can take minutes, which is a run's business.
-    reading = replace(settings, refresh=RefreshSettings())
     try:
-        sources = project_sources(project, vintage, reading, project_runner(project, reading))
+        sources = project_sources(project, vintage, replace(settings, refresh=RefreshSettings()))
         content = fingerprint((sources.hashes, recorded_settings(settings)))[:16]
         # A change of settings alone rebuilds no release, but retries a vintage that has none.
         build = content != last.content and not (last.content and _is_released(project, sources))

@@ -21,6 +21,8 @@ FORMAT_VERSION = 1
 
 # They change no figure, so they are no part of a build.
 _PRESENTATION = ("cycles", "report", "compute")
+# The deepest real setting, in one region's series, is six levels down.
+_DEEPEST = 20
 _METHOD_SECTIONS = ("tracker", "disaggregation", "balancing")
 
 
@@ -44,7 +46,7 @@ def parse_settings(
     given: Mapping[str, Any] | None = None, method: str | None = None, *, source: str = "settings"
 ) -> Settings:
     """Lay what the user gave over the method's own choices. ``method`` beats the one given."""
-    given = _plain(given or {})
+    given = _plain(given or {}, source)
     if (version := given.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(
             f"{source}: format_version is {version!r}, and this version of regional-gdp reads "
@@ -85,12 +87,14 @@ def _adapter() -> TypeAdapter[Settings]:
     return TypeAdapter(Settings)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, source: str, depth: int = 0) -> Any:
     """A copy in which TOML's unquoted dates are text, as vintages and periods are."""
+    if depth > _DEEPEST:
+        raise InputError(f"{source} has lists or tables nested too deep to be settings.")
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _plain(item, source, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, source, depth + 1) for item in value]
     return value.isoformat() if isinstance(value, datetime.date) else value
 
 

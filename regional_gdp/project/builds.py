@@ -1,30 +1,44 @@
 """Making a build: running the stages on its sources, and laying out its files and manifest."""
 
+from dataclasses import replace
 from pathlib import PurePosixPath
 
+from regional_gdp.inputs import SourceFile
 from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.settings_file import recorded_settings
-from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models
+from regional_gdp.pipeline.stages.adjusted_indicators import adjusted_indicators, seasonal_models
+from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
 from regional_gdp.pipeline.tables import release_tables
 from regional_gdp.project.files import json_bytes, sha256
 from regional_gdp.project.publishing import now
 from regional_gdp.project.release import FORMAT_VERSION, INPUTS, MANIFEST, SEASONAL_MODELS
 from regional_gdp.project.seasonal_models import models_json
-from regional_gdp.project.sources import Sources
+from regional_gdp.project.sources import MODELS, Sources
 from regional_gdp.project.table_files import table_files
 from regional_gdp.store.code_version import STAGES, code_version, library_versions, stage_version
 from regional_gdp.store.runner import Runner
 
 
+def with_models(sources: Sources, runner: Runner) -> Sources:
+    """Identify the seasonal models that the sources await, if any, on their own vintage."""
+    if (earlier := sources.awaiting) is None:
+        return sources
+    raw = raw_indicators(earlier.inputs, earlier.settings, runner.aside())
+    adjusted = adjusted_indicators(raw, earlier.settings, runner.aside(), earlier.models)
+    models = SourceFile(SEASONAL_MODELS, models_json(seasonal_models(adjusted)))
+    return replace(sources, files={**sources.files, MODELS: models}, awaiting=None)
+
+
 def make_build(sources: Sources, runner: Runner) -> dict[str, bytes]:
     """Every file of the build, by name. A failed accounting check raises, so none is written."""
+    sources = with_models(sources, runner)
     run = run_stages(sources.inputs, sources.settings, runner, sources.models)
     files = table_files(release_tables(run))
     files[SEASONAL_MODELS] = models_json(seasonal_models(run.adjusted))
     inputs = {}
     for table, file in sources.files.items():
         kept = f"{INPUTS}/{table}{PurePosixPath(file.name).suffix.lower()}"
-        inputs[table] = {"name": file.name, "file": kept, "sha256": sources.hashes[table]}
+        inputs[table] = {"name": file.name, "file": kept, "sha256": sha256(file.content)}
         files[kept] = file.content
     manifest = {
         "format_version": FORMAT_VERSION,

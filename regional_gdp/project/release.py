@@ -102,7 +102,7 @@ class Release:
             record = json.loads(path.read_bytes())
         except (FileNotFoundError, NotADirectoryError):
             raise InputError(f"{self.folder} is not a release: it has no {name}.") from None
-        except ValueError as error:
+        except (ValueError, RecursionError) as error:
             raise InputError(f"{path} is damaged ({error}). Restore it.") from None
         if not isinstance(record, dict) or "format_version" not in record:
             raise InputError(f"{path} was not written by regional-gdp, or is damaged. Restore it.")

@@ -12,32 +12,35 @@ from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import RefreshSettings, Settings, TrackerSettings
 from regional_gdp.pipeline.settings_file import parse_settings, recorded_settings
-from regional_gdp.pipeline.stages.adjusted_indicators import adjusted_indicators, seasonal_models
-from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
-from regional_gdp.project.files import sha256
+from regional_gdp.project.files import json_bytes, sha256
 from regional_gdp.project.folders import Project, vintage_date
 from regional_gdp.project.merge_log import gather_merge_logs, read_merge_log
 from regional_gdp.project.release import SEASONAL_MODELS, Release
-from regional_gdp.project.seasonal_models import models_json, read_models
+from regional_gdp.project.seasonal_models import read_models
 from regional_gdp.store.code_version import code_version
 from regional_gdp.store.encoding import fingerprint
-from regional_gdp.store.runner import Runner
 
 MODELS = "seasonal_models"
+MODELS_FROM = "models_from"
 MERGING = "merging"
 
 
 @dataclass(frozen=True)
 class Sources:
-    """The input files by table, read once, with the settings and the vintage if there is one."""
+    """The input files by table, read once, with the settings and the vintage if there is one.
+
+    ``awaiting`` is an unsigned vintage whose seasonal models are to be kept. Finding them takes a
+    run, so that is left to `builds.with_models`.
+    """
 
     files: Mapping[str, SourceFile]
     settings: Settings
     vintage: str | None = None
+    awaiting: "Sources | None" = None
 
     @cached_property
     def hashes(self) -> dict[str, str]:
-        return {table: sha256(self.files[table].content) for table in sorted(self.files)}
+        return identifying({table: sha256(file.content) for table, file in self.files.items()})
 
     @cached_property
     def build(self) -> str:
@@ -56,10 +59,17 @@ class Sources:
 
     @cached_property
     def models(self) -> KeptModels:
+        assert self.awaiting is None, "The kept models have not been found yet."
         policy = self.settings.refresh.policy
         if policy == "identify" or MODELS not in self.files:
             return KeptModels()
         return KeptModels(read_models(self.files[MODELS]), policy)
+
+
+def identifying(hashes: Mapping[str, str]) -> dict[str, str]:
+    """The hashes that name a build. Models that it found itself follow from ``models_from``."""
+    found = MODELS if MODELS_FROM in hashes else None
+    return {table: hashes[table] for table in sorted(hashes) if table != found}
 
 
 def folder_files(folder: Path) -> dict[str, SourceFile]:
@@ -83,28 +93,25 @@ def folder_sources(folder: Path, settings: Settings) -> Sources:
     return Sources(files, settings)
 
 
-def project_sources(project: Project, vintage: str, settings: Settings, runner: Runner) -> Sources:
-    """``runner`` is used only where the settings name a vintage whose models must be found."""
+def project_sources(project: Project, vintage: str, settings: Settings) -> Sources:
     paths = project.resolve(vintage)
     files = _load(paths)
     if log := gather_merge_logs({path.parent for path in paths.values()}):
         files[MERGING] = log
-    refresh = settings.refresh
-    if refresh.policy != "identify":
-        if refresh.vintage is None:
-            raise InputError(
-                f"refresh.policy is {refresh.policy!r}, but refresh.vintage is not set. Name the "
-                "vintage whose models are kept."
-            )
-        try:
-            project.vintage(refresh.vintage)
-        except InputError as error:
-            raise InputError(f"Settings, refresh.vintage: {error}") from None
-        # Models of a later vintage would bring later data with them.
-        if refresh.vintage < vintage:
-            content = _models_of(project, refresh.vintage, settings, runner)
-            files[MODELS] = SourceFile(SEASONAL_MODELS, content)
-    return Sources(files, settings, vintage)
+    kept = _vintage_of_models(project, settings.refresh)
+    # Models of a later vintage would bring later data with them.
+    if kept is None or kept >= vintage:
+        return Sources(files, settings, vintage)
+    release = project.release(kept)
+    if release is not None and release.signature:
+        files[MODELS] = SourceFile(SEASONAL_MODELS, release.read(SEASONAL_MODELS))
+        return Sources(files, settings, vintage)
+    # A draft is never read, so the order in which vintages are built cannot matter.
+    identify = replace(settings, refresh=RefreshSettings(), tracker=TrackerSettings())
+    earlier = project_sources(project, kept, identify)
+    record = json_bytes({"vintage": kept, "inputs": earlier.hashes})
+    files[MODELS_FROM] = SourceFile(f"{MODELS_FROM}.json", record)
+    return Sources(files, settings, vintage, earlier)
 
 
 def release_sources(release: Release) -> Sources:
@@ -121,13 +128,15 @@ def _load(paths: Mapping[str, Path]) -> dict[str, SourceFile]:
     }
 
 
-def _models_of(project: Project, vintage: str, settings: Settings, runner: Runner) -> bytes:
-    """A signed release's models; else they are identified, so the order of runs cannot matter."""
-    release = project.release(vintage)
-    if release is not None and release.signature:
-        return release.read(SEASONAL_MODELS)
-    settings = replace(settings, refresh=RefreshSettings(), tracker=TrackerSettings())
-    inputs = project_sources(project, vintage, settings, runner).inputs
-    raw = raw_indicators(inputs, settings, runner.aside())
-    adjusted = adjusted_indicators(raw, settings, runner.aside(), KeptModels())
-    return models_json(seasonal_models(adjusted))
+def _vintage_of_models(project: Project, refresh: RefreshSettings) -> str | None:
+    if refresh.policy == "identify":
+        return None
+    if refresh.vintage is None:
+        raise InputError(
+            f"refresh.policy is {refresh.policy!r}, but refresh.vintage is not set. Name the "
+            "vintage whose models are kept."
+        )
+    try:
+        return project.vintage(refresh.vintage)
+    except InputError as error:
+        raise InputError(f"Settings, refresh.vintage: {error}") from None

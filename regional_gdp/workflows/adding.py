@@ -22,7 +22,6 @@ from regional_gdp.project.files import replace_file, sha256
 from regional_gdp.project.folders import Project, vintage_date
 from regional_gdp.project.merge_log import MERGE_LOG, extended_log
 from regional_gdp.project.sources import vintage_files
-from regional_gdp.text import listing
 from regional_gdp.workflows.checking import previous_inputs
 
 SOURCES_FILE = "sources.toml"
@@ -198,7 +197,7 @@ def _usable_in(folder: Path, known: Sequence[Source], reading: Reading) -> list[
             "no file that the project knows. Describe each once: regional-gdp add FILE --as SERIES."
         )
     if others := [path.name for path in paths if path not in usable]:
-        reading.note(f"These files are not known to the project, and were left: {listing(others)}.")
+        reading.note("project.files_left", files=others)
     return usable
 
 
@@ -231,7 +230,7 @@ def _merge_downloads(
         if not any(name == used for _, used, _ in merged):
             reading.problems.append(problem)
         elif not any(source is found for found, _, _ in merged):
-            reading.note(problem, "warning")
+            reading.note("project.series_absent", indicator=source.series, file=name)
     reading.finish()
     return [text for _, _, text in merged], told
 
@@ -267,11 +266,17 @@ def _add_flash(draft: Draft, rate: float, quarter: str | None, vintage: str) -> 
     after_flash = draft.ends_in_flash()
     period = draft.add_flash(rate, period)
     if pd.Period(vintage_date(vintage), "Q") <= period:
-        early = f"{period} has not ended by {vintage}"
         if after_flash and not quarter:
             raise InputError(
-                f"{period - 1} is a flash estimate already, and {early}. Say which quarter "
-                f"this one is for: --quarter {period - 1} corrects it."
+                f"{period - 1} is a flash estimate already, and {period} has not ended by "
+                f"{vintage}. Say which quarter this one is for: --quarter {period - 1} "
+                "corrects it."
             )
-        draft.reading.note(f"The flash estimate is for {period}, but {early}.", "warning")
+        draft.reading.note(
+            "project.early_flash",
+            indicator="national.volume",
+            period=period,
+            quarter=period,
+            vintage=vintage,
+        )
     return f"national.volume: {period} is {rate:+g}% on the quarter, as a flash estimate"

@@ -47,7 +47,7 @@ def run_backtest(
     outside: Path | None = None,
 ) -> Backtest:
     """With no ``truth`` named, a ``truth.csv`` at the top of the project or folder is taken."""
-    inputs, stored = _vintages(data, settings, runner)
+    inputs, stored = _vintages(data, settings)
     notes = []
     beside = (data.root if isinstance(data, Project) else data) / TRUTH
     if truth is None and beside.is_file():
@@ -84,7 +84,7 @@ def write_backtest(folder: Path, result: Backtest, recommendation: list[str]) ->
 
 
 def _vintages(
-    data: Project | Path, settings: Settings, runner: Runner
+    data: Project | Path, settings: Settings
 ) -> tuple[Inputs, Mapping[str, Callable[[], Inputs]]]:
     """The latest inputs, and a loader for each stored vintage: no groups formed, no models kept."""
     reading = replace(settings, refresh=RefreshSettings(), groups=GroupSettings())
@@ -92,7 +92,7 @@ def _vintages(
         return folder_sources(data, reading).inputs, {}
 
     def load(vintage: str) -> Inputs:
-        return project_sources(data, vintage, reading, runner).inputs
+        return project_sources(data, vintage, reading).inputs
 
     return load(data.vintage()), {vintage: partial(load, vintage) for vintage in data.vintages()}
 

@@ -11,6 +11,7 @@ from regional_gdp.errors import InputError
 from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.tables import growth
+from regional_gdp.project.builds import with_models
 from regional_gdp.project.folders import Project
 from regional_gdp.project.publishing import add_derived, write_analysis
 from regional_gdp.project.release import MANIFEST, Release
@@ -132,7 +133,7 @@ def _published(release: Release) -> Side:
 
 
 def _computed(project: Project, vintage: str, settings: Settings, runner: Runner) -> Side:
-    sources = project_sources(project, vintage, settings, runner)
+    sources = with_models(project_sources(project, vintage, settings), runner)
     return Side(sources.inputs, settings, sources.models)
 
 

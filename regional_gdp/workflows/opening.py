@@ -4,6 +4,7 @@ from pathlib import Path
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import find_tables
+from regional_gdp.project.builds import with_models
 from regional_gdp.project.folders import Project
 from regional_gdp.project.sources import Sources, folder_sources, project_sources
 from regional_gdp.store.runner import Progress, Runner
@@ -42,6 +43,6 @@ def open_sources(
     if isinstance(data, Project):
         settings = data.settings(method)
         runner = project_runner(data, settings, progress)
-        return project_sources(data, data.vintage(vintage), settings, runner), runner
+        return with_models(project_sources(data, data.vintage(vintage), settings), runner), runner
     settings = folder_settings(data, None, method)
     return folder_sources(data, settings), Runner(compute=settings.compute, progress=progress)

@@ -22,7 +22,7 @@ def project_runner(
 
 def current_build(project: Project, vintage: str, settings: Settings) -> str:
     """The id that a build of the vintage would get now."""
-    return project_sources(project, vintage, settings, project_runner(project, settings)).build
+    return project_sources(project, vintage, settings).build
 
 
 def release_vintage(
@@ -34,7 +34,7 @@ def release_vintage(
     replace_signed: bool = False,
 ) -> Published:
     """Build a vintage, and make that its draft release if the method is the project's own."""
-    sources = project_sources(project, vintage, settings, runner)
+    sources = project_sources(project, vintage, settings)
     return publishing.publish(
         project,
         vintage,

@@ -12,9 +12,15 @@ from regional_gdp.periods import span
 from regional_gdp.pipeline.settings_file import recorded_settings
 from regional_gdp.project.folders import Project
 from regional_gdp.project.release import Release
-from regional_gdp.project.sources import MERGING, Sources, project_sources
+from regional_gdp.project.sources import (
+    MERGING,
+    MODELS,
+    MODELS_FROM,
+    Sources,
+    identifying,
+    project_sources,
+)
 from regional_gdp.store.code_version import code_version
-from regional_gdp.workflows.releasing import project_runner
 
 
 @dataclass(frozen=True)
@@ -27,13 +33,12 @@ class VintageStatus:
 
 def project_status(project: Project) -> list[VintageStatus]:
     settings = project.settings()
-    runner = project_runner(project, settings)
     statuses = []
     before: Sources | None = None
     for vintage in project.vintages():
         builds = len(project.builds(vintage))
         try:
-            sources = project_sources(project, vintage, settings, runner)
+            sources = project_sources(project, vintage, settings)
             changes = _changes(before, sources)
         except InputError as error:
             problem = (f"cannot be read: {error.problems[0]}",)
@@ -64,7 +69,7 @@ def _outdated_by(release: Release, sources: Sources | None) -> list[str]:
     if sources is None:
         return ["inputs"]
     manifest = release.manifest
-    built = {table: source["sha256"] for table, source in manifest["inputs"].items()}
+    built = identifying({table: own["sha256"] for table, own in manifest["inputs"].items()})
     causes = sorted(t for t in built | sources.hashes if built.get(t) != sources.hashes.get(t))
     if manifest["settings"] != recorded_settings(sources.settings):
         causes.append("settings")
@@ -90,7 +95,7 @@ def _changes(before: Sources | None, after: Sources) -> tuple[str, ...]:
     changed = [
         table
         for table, digest in after.hashes.items()
-        if table != MERGING and before.hashes.get(table) != digest
+        if table not in (MERGING, MODELS, MODELS_FROM) and before.hashes.get(table) != digest
     ]
     return tuple(f"{table}: {described.get(table) or 'file changed'}" for table in changed) or (
         "nothing",

@@ -76,3 +76,19 @@ def test_every_example_in_a_new_projects_settings_is_valid_and_is_recorded_whole
     assert settings.report.language == "es"
     recorded = recorded_settings(settings)
     assert recorded_settings(parse_settings(recorded)) == recorded
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a = " + "[" * 3000 + "]" * 3000,
+        "a = " + "{a = " * 3000 + "1" + "}" * 3000,
+        "[indicators" + ".a" * 3000 + "]",
+        "method = " + "[" * 100 + "]" * 100,
+    ],
+    ids=["lists", "tables", "sections", "readable"],
+)
+def test_settings_nested_without_end_are_refused_in_words(tmp_path, text):
+    (path := tmp_path / "deep.toml").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=r"deep\.toml has lists or tables nested too deep"):
+        read_settings(path)

@@ -5,7 +5,6 @@ from regional_gdp.errors import InputError
 from regional_gdp.inputs.downloads.sources import Source
 from regional_gdp.project.folders import Project
 from regional_gdp.project.sources import project_sources
-from regional_gdp.store.runner import Runner
 from regional_gdp.workflows.adding import add, remember
 from regional_gdp.workflows.checking import check_vintage
 from regional_gdp_tests.inputs.samples import ANNUAL, CLEAN, NATIONAL, assert_same, notes, read
@@ -101,7 +100,7 @@ def test_downloads_of_one_name_are_all_kept(project, write, name):
         add(project, [write(name, text)], SECOND, source=AS_NIGHTS, update=True)
     kept = [path.read_text("utf-8") for path in project.folder(SECOND).glob("raw/*")]
     assert (kept.count(NIGHTS), kept.count(later)) == (1, 1)
-    sources = project_sources(project, SECOND, project.settings(), Runner())
+    sources = project_sources(project, SECOND, project.settings())
     assert len(sources.inputs.series["ES24", "nights"]) == 3
 
 
@@ -285,7 +284,7 @@ def test_what_merging_did_is_told_by_every_release_that_uses_the_table(project, 
     add(project, [write("national.csv", NATIONAL)], "2022-06-30")
 
     def told(vintage):
-        inputs = project_sources(project, vintage, project.settings(), Runner()).inputs
+        inputs = project_sources(project, vintage, project.settings()).inputs
         return f"When {SECOND} was added: The figures held were rescaled" in notes(inputs)
 
     assert [told(vintage) for vintage in project.vintages()] == [False, True, True, False]

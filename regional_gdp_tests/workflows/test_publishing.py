@@ -235,7 +235,7 @@ def killed_at(step, action):
 def test_a_kill_at_any_point_of_publishing_leaves_the_project_whole(project, tmp_path):
     old = project.release(SECOND).build
     set_settings(project, OTHER_SETTINGS)
-    sources = project_sources(project, SECOND, project.settings(), Runner())
+    sources = project_sources(project, SECOND, project.settings())
     files = make_build(sources, Runner(project.store))
     shutil.rmtree(project.store.root)
     seen = set()

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from regional_gdp.project.builds import make_build
-from regional_gdp.project.sources import release_sources
+from regional_gdp.project.sources import project_sources, release_sources
 from regional_gdp.store import runner
 from regional_gdp.store.code_version import STAGES, stage_version
 from regional_gdp.store.runner import Runner
@@ -98,3 +98,13 @@ def test_a_named_vintages_models_are_kept_in_later_vintages_only(project, policy
     assert second["coefficients"].equals(first["coefficients"]) == (policy == "freeze")
     set_settings(project, f'[refresh]\npolicy = "{policy}"\nvintage = {SECOND}')
     assert build(project, FIRST).release.table("seasonal_models").equals(first)
+
+
+def test_loading_inputs_runs_no_stage_and_the_build_keeps_the_models_that_it_found(project):
+    set_settings(project, f'[refresh]\npolicy = "freeze"\nvintage = {FIRST}')
+    release = build(project).release
+    shutil.rmtree(project.store.root)
+    assert project_sources(project, SECOND, project.settings()).build == release.build
+    assert not project.store.root.exists()
+    stored = release_sources(release)
+    assert (stored.build, len(stored.models.seasonal)) == (release.build, TOTALS[0])

@@ -183,6 +183,8 @@ def read_toml(content: bytes, name: str) -> dict[str, Any]:
             f"{name} is not valid TOML: {error}. Write each setting as name = value, with text in "
             "straight quotes, decimals with a point and paths with / for \\."
         ) from None
+    except RecursionError:
+        raise InputError(f"{name} has lists or tables nested too deep to read.") from None
 
 
 def _is_utf8(content: bytes) -> bool:

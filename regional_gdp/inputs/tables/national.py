@@ -45,7 +45,7 @@ def read_national(source: TableSource, reading: Reading) -> pd.DataFrame:
         unused = [period_of(at) for at in figures[figures["volume"].isna()].itertuples()]
         reading.note("tables.national_nominal_alone", period=span(unused))
     index = period_index(QUARTER, int(valued["start"].iloc[0]) // QUARTER, len(valued))
-    return valued[["volume", "nominal"]].set_axis(index)
+    return valued[["volume", "nominal", "flash"]].set_axis(index)
 
 
 def _quarters(start: int, end: int) -> str:

@@ -110,13 +110,14 @@ def _read(sources: Mapping[str, TableSource], options: ReadOptions) -> Inputs:
         accounts.nominal,
         accounts.provisional,
         accounts.group_volume,
-        national,
+        national.drop(columns="flash"),
         series,
         meta,
         accounts.regions,
         accounts.gazetteer.nation,
         shares,
         tuple(dict.fromkeys(whole.notes)),
+        flash=tuple(national["flash"].dropna().index),
     )
 
 
