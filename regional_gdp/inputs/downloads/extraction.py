@@ -217,7 +217,7 @@ def _select(
         raise NotInDownload(f"{reading.file} has no figure that is all of {listing(source.where)}.")
     for name in labels.columns.difference([*chosen, *places, *download.incidental], sort=False):
         if _has_total_and_parts(labels[name], figures.loc[labels.index]):
-            reading.note(f"{reading.file}: the total was taken, not its parts by {name}.")
+            reading.note("downloads.total_taken", dimension=name)
             labels = labels[labels[name] == ""]
     free = [*chosen, *places, *download.incidental]
     # A name beside each code, or a period's name beside its date, tells no series apart.
@@ -280,26 +280,18 @@ def _compare_with_total(
     total = figures[figures["place"] == nation].groupby("start")["value"].first()
     ratio = (kept.groupby("start")["value"].sum() / total).dropna()
     if len(ratio) and abs(ratio.median() - 1) > _TOTAL_TOLERANCE:
-        reading.note(
-            f"{reading.file}: the regions like {listing(source.only)} add up to "
-            f"{ratio.median():.0%} of {nation}. Check that none is lost or counted twice.",
-            "warning",
-        )
+        reading.note("downloads.off_total", only=source.only, share=ratio.median(), nation=nation)
 
 
 def _note_flags(figures: pd.DataFrame, source: Source, reading: Reading) -> None:
     flags = figures["flag"].astype(object).str.lower()
-    for marked, reason, severity in (
-        (figures["provisional"], "The publisher marks figures as provisional.", "info"),
-        (flags.str.contains("b"), "The publisher marks a break in the series.", "warning"),
-        (
-            flags.str.contains("[dfu]"),
-            "The publisher marks figures as forecast, unreliable or otherwise defined.",
-            "warning",
-        ),
+    for marked, code in (
+        (figures["provisional"], "downloads.provisional"),
+        (flags.str.contains("b"), "downloads.break"),
+        (flags.str.contains("[dfu]"), "downloads.unreliable"),
     ):
         if marked.any():
             stamps = figures.loc[marked, ["months", "start"]].drop_duplicates().to_numpy()
             longest = stamps[stamps[:, 0] == stamps[:, 0].max()]
             period = span(to_period(*stamp) for stamp in longest)
-            reading.note(reason, severity, indicator=source.series, period=period)  # type: ignore[arg-type]
+            reading.note(code, indicator=source.series, period=period)

@@ -22,8 +22,8 @@ from regional_gdp.inputs.tables.descriptions import read_meta, read_regions
 from regional_gdp.inputs.tables.indicators import indicator_figures
 from regional_gdp.inputs.tables.national import national_figures
 from regional_gdp.inputs.tables.writing import COLUMNS, to_csv, write_table
+from regional_gdp.notes import Note
 from regional_gdp.periods import QUARTER, YEAR, span, to_period
-from regional_gdp.text import listing
 
 # An indicator that differs by more from the one held, over a year, is on another base or unit.
 REBASED = 0.02
@@ -115,8 +115,7 @@ class Draft:
         same = held["indicator"] == source.series
         lacking = sorted(set(held["region"][same]) - set(new["region"]) - {self._nation()})
         if lacking and not source.region:
-            reason = f"{file} lacks {listing(lacking)}: the figures held before are kept."
-            reading.note(reason, "warning", indicator=source.series)
+            reading.note("downloads.lacks_regions", indicator=source.series, regions=lacking)
         replaced = same & held["region"].isin(new["region"].unique())
         kept = _outside(held[replaced], new, source, reading)
         if source.series == "national.volume":
@@ -223,16 +222,13 @@ def _current_regions(new: pd.DataFrame, held: set[str], reading: Reading) -> pd.
     """Eurostat keeps a region's old code beside its new one: taking both would count it twice."""
     ends = new.groupby("region")["start"].max()
     if closed := sorted(set(ends.index[ends < ends.median() - YEAR]) - held):
-        reason = f"{reading.file}: {listing(closed)} ends years before the other regions"
-        reading.note(f"{reason}, as a code no longer in use does. It is left out.", "warning")
+        reading.note("downloads.closed_code", regions=closed)
     return new[~new["region"].isin(closed)]
 
 
 def _with_volumes(new: pd.DataFrame, held: set[str], reading: Reading) -> pd.DataFrame:
     if lacking := sorted(set(new["region"]) - held):
-        reading.note(
-            f"{reading.file}: {listing(lacking)} has no volumes and is left out.", "warning"
-        )
+        reading.note("downloads.no_volumes", regions=lacking)
     return new[~new["region"].isin(lacking)]
 
 
@@ -267,23 +263,19 @@ def _outside(
             elif overlap.empty:
                 unchecked.append((region, ratio, part))
             kept.append(part)
-    for cases, reason in (
-        (linked, "were rescaled to meet the download, by {ratios}"),
-        (unchecked, "do not overlap the download, so check that their unit and base are the same"),
-    ):
-        if cases:
-            regions, ratios, parts = zip(*cases, strict=True)
-            periods = {period_of(at) for at in parts[0].itertuples()}
-            where = f" for {listing(dict.fromkeys(regions))}" if any(regions) else ""
-            ends = dict.fromkeys(f"{ratio:.4g}" for ratio in (min(ratios), max(ratios)))
-            said = reason.format(ratios=" to ".join(ends))
-            reading.note(
-                f"The figures held{where} {said}.",
-                "warning",
-                indicator=source.series,
-                period=span(periods),
-            )
+    for cases in filter(None, (linked, unchecked)):
+        regions, ratios, parts = zip(*cases, strict=True)
+        named = list(dict.fromkeys(filter(None, regions)))
+        alike = f"{min(ratios):.4g}" == f"{max(ratios):.4g}"
+        rescaled = "downloads.rescaled" if alike else "downloads.rescaled_between"
+        reading.note(
+            rescaled if cases is linked else "downloads.no_overlap",
+            indicator=source.series,
+            period=span({period_of(at) for at in parts[0].itertuples()}),
+            held=Note("downloads.held_for", regions=named) if named else Note("downloads.held"),
+            ratio=min(ratios),
+            most=max(ratios),
+        )
     if dropped:
-        reason = f"Its frequency has changed for {listing(dropped)}: the figures held are dropped."
-        reading.note(reason, "warning", indicator=source.series)
+        reading.note("downloads.new_frequency", indicator=source.series, regions=dropped)
     return pd.concat(kept) if kept else old.iloc[:0]

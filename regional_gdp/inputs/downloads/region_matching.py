@@ -78,7 +78,7 @@ def _first_regions(
         codes |= {place: country.directory.find(place) or place for place in named}
         parts = {part for code in codes.values() for part in country.parts.get(code, ())}
         if within := [place for place, code in codes.items() if code in parts]:
-            reading.note(f"{reading.file}: left out as parts of its regions: {listing(within)}.")
+            reading.note("downloads.parts_left_out", places=within)
             codes = {place: code for place, code in codes.items() if code not in parts}
     return codes, {place: name for place, name in names.items() if name}
 
@@ -101,11 +101,8 @@ def _note_strangers(
     strangers: Sequence[str], matched: set[str], gazetteer: Gazetteer, reading: Reading
 ) -> None:
     """Downloads hold other places too. That matters only if one of ours is left without."""
-    if gazetteer.names.keys() <= matched:
-        reading.note(
-            f"{reading.file}: left out as no regions of the project: {listing(strangers)}."
-        )
-        return
-    hints = " ".join(gazetteer.no_match(label) for label in strangers[:3])
-    more = f" Nor are {len(strangers) - 3} more." if strangers[3:] else ""
-    reading.note(f"{reading.file}: {hints}{more} They are left out.", "warning")
+    if without := sorted(gazetteer.names.keys() - matched):
+        regions = [gazetteer.names[code] for code in without]
+        reading.note("downloads.strangers_unmatched", places=strangers, regions=regions)
+    else:
+        reading.note("downloads.strangers_left_out", places=strangers)
