@@ -210,13 +210,8 @@ def _observed_span(panel: pd.DataFrame) -> pd.DataFrame:
 
 def _years(volume: pd.DataFrame, nominal: pd.DataFrame, reading: Reading) -> pd.PeriodIndex:
     """From the first year with a volume to the last."""
-    if lacking := volume.columns[volume.isna().all()].tolist():
-        raise InputError(
-            f"{reading.file}: {listing(lacking)} has no volume in any year. "
-            "Give it, or delete the region's rows."
-        )
     counts = np.isfinite(volume.to_numpy()).sum(axis=0)
-    if short := volume.columns[counts < np.median(counts) / 2].tolist():
+    if short := volume.columns[(counts > 0) & (counts < np.median(counts) / 2)].tolist():
         reading.note("tables.few_years", regions=short)
     years = _observed_span(volume).index
     if len(outside := nominal.index[nominal.notna().any(axis=1)].difference(years)):

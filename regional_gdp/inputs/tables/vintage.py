@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.completeness import at_the_nations_prices
 from regional_gdp.accounts.tables import IndicatorMeta, Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.numbers import refuse_mixed_percent
@@ -105,8 +106,11 @@ def _read(sources: Mapping[str, TableSource], options: ReadOptions) -> Inputs:
     whole.finish()
     assert accounts is not None and national is not None
     _note_assumptions(accounts, bool(series), whole)
+    volume, deflated = at_the_nations_prices(
+        accounts.volume, accounts.nominal, national, reading["annual"].file
+    )
     return Inputs(
-        accounts.volume,
+        volume,
         accounts.nominal,
         accounts.provisional,
         accounts.group_volume,
@@ -116,7 +120,7 @@ def _read(sources: Mapping[str, TableSource], options: ReadOptions) -> Inputs:
         accounts.regions,
         accounts.gazetteer.nation,
         shares,
-        tuple(dict.fromkeys(whole.notes)),
+        (*dict.fromkeys(whole.notes), *deflated),
         flash=tuple(national["flash"].dropna().index),
     )
 
