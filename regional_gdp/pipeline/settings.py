@@ -9,6 +9,7 @@ from regional_gdp.errors import InputError
 from regional_gdp.inputs import ReadOptions
 from regional_gdp.pipeline.cycle_options import CycleOptions
 from regional_gdp.pipeline.methods import DEFAULT_METHOD
+from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.seasonal import SeasonalOptions
 from regional_gdp.store.workers import ComputeOptions
 
@@ -109,12 +110,6 @@ class GroupSettings:
     """The column of ``regions`` whose groups are each estimated as one region."""
 
     estimate: str | None = None
-
-
-@dataclass(frozen=True)
-class ReportSettings:
-    language: Literal["en", "es"] = "en"
-    map: str | None = None
 
 
 @dataclass(frozen=True)

@@ -34,12 +34,7 @@ def read_settings(path: Path, method: str | None = None) -> Settings:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     settings = parse_settings(given, method, source=path.name)
-    if settings.report.map is None:
-        return settings
-    # Absolute, so that it means the same wherever it is read from later.
-    found = path.absolute().parent / settings.report.map
-    report = dataclasses.replace(settings.report, map=str(found))
-    return dataclasses.replace(settings, report=report)
+    return dataclasses.replace(settings, report=settings.report.read_from(path.parent))
 
 
 def parse_settings(

@@ -55,7 +55,7 @@ def _shared_data(publication: Publication) -> dict[str, Any]:
         "codes": list(publication.names.index),
         "names": list(publication.names),
         "shares": pack(100 * publication.shares, 2),
-        "indicatorNames": publication.indicator_names,
+        "indicatorNames": {code: own.name for code, own in publication.indicators.items()},
         "firstYear": quarters[0].year,
         "quarters": len(quarters),
         "latest": int(quarters.get_loc(publication.latest)),

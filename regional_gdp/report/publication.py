@@ -1,16 +1,20 @@
-"""What the page and the workbook both need to know about a release."""
+"""What the report, the bulletin and the workbook all need to know about a release."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from regional_gdp.inputs import ReadOptions, SourceFile, read_table
+from regional_gdp.notes import NOTE_COLUMNS, read_note
+from regional_gdp.notes.note import VERBATIM
+from regional_gdp.notes.wording import Language, word_periods
 from regional_gdp.pipeline.cycle_options import CycleOptions
+from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.project.release import Release
+from regional_gdp.report.glossary import Glossary
 from regional_gdp.report.maps.layout import RegionMap
 from regional_gdp.report.wording import Words
 from regional_gdp.simulation.geography import labelled
@@ -22,6 +26,16 @@ THIN_COVERAGE = 0.5
 VISIBLE_GAP = 0.05
 STATUSES = ("benchmarked", "provisional", "nowcast", "forecast")
 _SIMULATED = labelled("")
+INDICATOR_NAMES = "indicator_names"
+# The row of `value_added` that is no sector: taxes and the discrepancy.
+OTHER = "other"
+_KINDS = ("doubt", "warning", "info")
+
+
+class Described(NamedTuple):
+    name: str
+    unit: str
+    source: str
 
 
 @dataclass(frozen=True)
@@ -31,6 +45,14 @@ class Revisions:
     since: str
     table: pd.DataFrame
     by_indicator: pd.DataFrame
+
+    def baseline(self, words: Words) -> str:
+        """Which release they are measured against."""
+        if "since_signed" not in self.table:
+            return words("against_vintage", since=self.since)
+        if isinstance(at := self.table["since_signed"].iloc[0], str) and at:
+            return words("against_signed", since=self.since, at=words.moment(at))
+        return words("against_unsigned", since=self.since)
 
 
 @dataclass(frozen=True)
@@ -60,16 +82,22 @@ class CycleTables:
 
 @dataclass(frozen=True)
 class Publication:
-    """Wide frames here have every quarter or year, and the regions in the order of ``names``."""
+    """Wide frames here have every quarter or year, and the regions in the order of ``names``.
+
+    ``supplied`` stands in for tables that an older release lacks.
+    """
 
     release: Release
-    language: str = "en"
+    options: ReportSettings = field(default_factory=ReportSettings)
     map: RegionMap | None = None
     revisions: Revisions | NoRevisions = field(default_factory=NoRevisions)
     cycles: CycleTables | None = None
+    supplied: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     def table(self, name: str) -> pd.DataFrame:
+        if name in self.supplied:
+            return self.supplied[name]
         if name not in self._tables:
             self._tables[name] = self.release.table(name)
         return self._tables[name]
@@ -84,14 +112,28 @@ class Publication:
         wide = self.table(table).pivot(index="year", columns="region", values=column)
         return wide.reindex(self.years, columns=self.names.index)
 
+    @property
+    def language(self) -> Language:
+        return self.options.language
+
     @cached_property
     def words(self) -> Words:
         return Words.read(self.language)
 
+    def words_of(self, path: str) -> Words:
+        """The shared words, and those of one part."""
+        return Words(self.words.table | Words.read(self.language, path).table)
+
+    @cached_property
+    def glossary(self) -> Glossary:
+        common = Words.read(self.language, "glossary.toml").table
+        return Glossary(self.options.names.get(self.language, {}), common)
+
     @cached_property
     def names(self) -> pd.Series:
-        """By code, in alphabetical order. The mark of simulated data is shown once, not on each."""
-        names = self.table("regions").set_index("region")["name"].map(unlabelled)
+        """The regions' names by code, in alphabetical order."""
+        given = self.table("regions").set_index("region")["name"]
+        names = pd.Series(list(map(self.glossary, given, given.index)), given.index)
         return names.sort_values(key=lambda column: column.map(_alphabetical), kind="stable")
 
     @cached_property
@@ -101,7 +143,13 @@ class Publication:
     @cached_property
     def nation(self) -> str:
         known = {} if self.simulated else self.words.table["nations"]
-        return str(known.get(self.release.manifest["nation"], self.words("nation")))
+        code = self.release.manifest["nation"]
+        return self.glossary(known.get(code, self.words("nation")), code)
+
+    @cached_property
+    def flash(self) -> bool:
+        """Whether the latest national figure is a flash estimate."""
+        return bool(self.national.loc[self.latest].get("flash", False))
 
     @cached_property
     def national(self) -> pd.DataFrame:
@@ -143,10 +191,17 @@ class Publication:
 
     @cached_property
     def latest_rows(self) -> pd.DataFrame:
-        """That quarter's rows of ``gdp``, by region, the fastest first."""
+        """That quarter's rows of ``gdp``, by region, the fastest first.
+
+        A figure is ``thin`` if it rests on few indicator values and is not known for sure. The
+        others have a ``rank``.
+        """
         gdp = self.table("gdp")
         rows = gdp[gdp["period"] == str(self.latest)].set_index("region").loc[self.names.index]
-        return rows.assign(name=self.names).sort_values("qoq", ascending=False, kind="stable")
+        thin = (rows["coverage"] < THIN_COVERAGE) & (rows["qoq_high"] - rows["qoq_low"] > 1e-4)
+        rank = rows["qoq"].mask(thin).rank(method="min", ascending=False)
+        rows = rows.assign(name=self.names, thin=thin, rank=rank)
+        return rows.sort_values("qoq", ascending=False, kind="stable")
 
     @cached_property
     def official_gaps(self) -> pd.DataFrame:
@@ -160,6 +215,17 @@ class Publication:
         return int(max(0, 3 - np.floor(np.log10(2 * self.table("gdp")["volume"].median()))))
 
     @cached_property
+    def base_year(self) -> int | None:
+        """The year in which every region is 100, if the annual volumes are such indices."""
+        hundred = np.isclose(self.by_year("annual", "official"), 100).all(axis=1)
+        return int(self.years[hundred][-1]) if hundred.any() else None
+
+    @property
+    def unit(self) -> str:
+        """That of the regions' levels."""
+        return self.words("index_unit" if self.base_year else "annual_unit", year=self.base_year)
+
+    @cached_property
     def standing(self) -> str:
         """That it is a draft, or who signed it and when."""
         if signature := self.release.signature:
@@ -167,26 +233,69 @@ class Publication:
         return self.words("draft")
 
     @property
+    def cautions(self) -> list[str]:
+        """What a reader of any one page must know: simulated, a draft, or under embargo."""
+        words, embargo = self.words, self.options.embargo
+        marks = (
+            self.simulated and words("simulated"),
+            not self.release.signature and words("draft"),
+            embargo and words("embargo", at=words.moment(embargo)),
+        )
+        return [mark for mark in marks if mark]
+
+    @property
     def imprint(self) -> list[str]:
         """What must go with any sheet or chart that is passed on alone."""
-        source = self.words("source", build=self.release.build)
-        return [*([self.words("simulated")] if self.simulated else []), self.standing, source]
+        signed = [self.standing] if self.release.signature else []
+        return [*self.cautions, *signed, self.words("source", build=self.release.build)]
 
     @cached_property
-    def indicator_names(self) -> dict[str, str]:
-        """By code, for the indicators that ``indicators_meta`` names."""
-        manifest = self.release.manifest
-        if (source := manifest["inputs"].get("indicators_meta")) is None:
+    def indicators(self) -> dict[str, Described]:
+        """By code. A name in the report's language beats the general one."""
+        if not (self.release.has(INDICATOR_NAMES) or INDICATOR_NAMES in self.supplied):
             return {}
-        file = SourceFile(source["name"], self.release.read(source["file"]))
-        options = ReadOptions(encoding=manifest["settings"]["inputs"]["encoding"])
-        meta = read_table(file, ["indicator"], ["name"], options)
-        named = zip(meta["indicator"], meta.get("name", meta["indicator"]), strict=True)
-        return {code: unlabelled(name) for code, name in named if name}
 
+        def described(row: Mapping[str, str]) -> Described:
+            name, unit, source = (
+                row.get(f"{column}_{self.language}") or row.get(column, "")
+                for column in Described._fields
+            )
+            code, glossary = row["indicator"], self.glossary
+            return Described(glossary(name or code, code), glossary(unit), glossary(source))
 
-def unlabelled(name: str) -> str:
-    return name.removesuffix(_SIMULATED)
+        rows = self.table(INDICATOR_NAMES).fillna("").astype(str).to_dict("records")
+        return {row["indicator"]: described(row) for row in rows}
+
+    @cached_property
+    def sector_names(self) -> dict[str, str]:
+        """By code, for the sectors of ``value_added``, in its order."""
+        codes = [str(code) for code in self.table("value_added")["sector"].unique()]
+        names = {code: code for code in codes if code != OTHER}
+        if names.keys() <= (nace := Words.read("nace", "glossary.toml").table).keys():
+            names = {code: nace[code] for code in names}
+        if self.release.has("sectors"):
+            given = self.table("sectors").astype(str).set_index("sector")["name"]
+            names |= {c: name for c, name in given.items() if c in names and name not in ("", c)}
+        return {code: self.glossary(name, code) for code, name in names.items()}
+
+    @cached_property
+    def notes(self) -> pd.DataFrame:
+        """Every note in the report's language, by ``kind``: doubts, then warnings, then routine.
+
+        One that was stored with no code keeps its English sentence, and is ``untranslated``.
+        """
+        tables = [self.table("notes"), *([self.cycles.rows("notes")] if self.cycles else [])]
+        notes = pd.concat(tables, ignore_index=True).reindex(columns=NOTE_COLUMNS)
+        notes = notes.astype(object).fillna("")
+        doubt = notes["doubt"].map(bool).astype(bool)
+        notes = notes.assign(kind=notes["severity"].mask(doubt, "doubt"), untranslated=False)
+        if self.language != "en":
+            said = notes.groupby(["code", "fields", "reason"], sort=False).ngroup()
+            read = [read_note(row) for row in notes[~said.duplicated()].to_dict("records")]
+            notes["reason"] = said.map(dict(enumerate(n.worded(self.language) for n in read)))
+            notes["untranslated"] = said.map(dict(enumerate(n.code == VERBATIM for n in read)))
+            notes["period"] = [word_periods(str(p), self.language) for p in notes["period"]]
+        return notes.sort_values("kind", key=lambda kinds: kinds.map(_KINDS.index), kind="stable")
 
 
 def _alphabetical(name: str) -> str:

@@ -51,6 +51,7 @@ class Words:
         return self("quarter_in_full", ordinal=ordinal, year=period.year)
 
     def moment(self, timestamp: str) -> str:
-        at = datetime.datetime.fromisoformat(timestamp).astimezone(datetime.UTC)
-        month = self.table["months"][at.month - 1]
-        return self("moment", day=at.day, month=month, year=at.year, time=f"{at:%H:%M}")
+        """In the time zone that it was given in, if any."""
+        at = datetime.datetime.fromisoformat(timestamp)
+        month, time = self.table["months"][at.month - 1], f"{at:%H:%M %Z}".strip()
+        return self("moment", day=at.day, month=month, year=at.year, time=time)

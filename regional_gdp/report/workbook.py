@@ -12,7 +12,6 @@ import xlsxwriter
 
 from regional_gdp.report.publication import Publication
 from regional_gdp.report.sheets import Sheet, sheets
-from regional_gdp.report.wording import Words
 
 _HEADER_ROW = 4
 _INK, _MUTED = "#1B3A5C", "#5A6570"
@@ -28,14 +27,14 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 
 def workbook_bytes(publication: Publication) -> bytes:
-    words = Words(publication.words.table | Words.read(publication.language, "sheets.toml").table)
+    words = publication.words
     created = datetime.datetime.fromisoformat(publication.release.manifest["created"])
     title = f"{words('publication')}, {words.quarter(publication.latest)}"
     sink = io.BytesIO()
     with xlsxwriter.Workbook(sink, {"in_memory": True}) as book:
         book.set_properties({"title": title, "created": created.replace(tzinfo=None)})
         writer = _Writer(book, " · ".join(publication.imprint), {})
-        tables = sheets(publication, words)
+        tables = sheets(publication)
         writer.contents(words("contents"), title, tables, [words("about"), words("status_means")])
         for sheet in tables:
             writer.table(sheet)

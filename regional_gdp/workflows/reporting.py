@@ -1,11 +1,15 @@
 """Adding the report and the workbook to a release. The CLI and Dagster both come here."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
+import pandas as pd
+
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.settings import ReportSettings
+from regional_gdp.inputs import ReadOptions, SourceFile, read_table
+from regional_gdp.notes import Note
+from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.pipeline.settings_file import FORMAT_VERSION, parse_settings
 from regional_gdp.project.files import json_bytes
 from regional_gdp.project.folders import Project
@@ -19,8 +23,9 @@ from regional_gdp.report import (
     report_html,
     workbook_bytes,
 )
+from regional_gdp.report.glossary import Glossary
+from regional_gdp.report.publication import INDICATOR_NAMES, Described
 from regional_gdp.store.runner import Progress, no_progress
-from regional_gdp.text import listing
 from regional_gdp.workflows.cycle_files import read_cycles
 from regional_gdp.workflows.explaining import (
     EXPLANATION,
@@ -31,7 +36,8 @@ from regional_gdp.workflows.explaining import (
 
 REPORT = "report.html"
 WORKBOOK = "gdp.xlsx"
-# The language and the map that the report was last made with.
+_MAKERS = {REPORT: report_html, WORKBOOK: workbook_bytes}
+# The options that the report was last made with.
 _OPTIONS = ".report.json"
 
 
@@ -60,38 +66,36 @@ def write_report(
 ) -> Written:
     """In a project, revisions are explained first; without ``explain``, as the release has them.
 
-    A relative ``options.map`` is read from the project's folder, or else from the current one.
+    A relative map or logo is read from the project's folder, or else from the current one.
     """
-    publication = Publication(release, options.language)
-    path = (project.root if project else Path()) / options.map if options.map else None
-    shapes = region_map(publication.names.to_dict(), path)
+    options = options.read_from(project.root if project else Path())
+    regions = release.table("regions").set_index("region")["name"].map(Glossary({}, {}))
+    shapes = region_map(regions.to_dict(), Path(options.map) if options.map else None)
     revisions = _revisions(release, project, explain, progress)
     warnings = []
     try:
         cycles = read_cycles(release)
     except InputError as error:
         cycles = None
-        warnings.append(f"The report shows no cycles. {error}")
-    publication = replace(publication, map=shapes, revisions=revisions, cycles=cycles)
+        warnings.append(Note("report.no_cycles", error=error))
+    publication = Publication(release, options, shapes, revisions, cycles, _older_tables(release))
     files: dict[str, bytes] = {}
-    for name, make in ((REPORT, report_html), (WORKBOOK, workbook_bytes)):
-        progress("report", len(files), 2)
+    for name, make in _MAKERS.items():
+        progress("report", len(files), len(_MAKERS))
         files[name] = make(publication)
-    kept = {"language": options.language, "map": path and _map_name(path, project)}
-    files[_OPTIONS] = json_bytes({"format_version": FORMAT_VERSION, "report": kept})
-    add_derived(release, files, project)
-    progress("report", 2, 2)
+    add_derived(release, files | {_OPTIONS: _options_bytes(options, project)}, project)
+    progress("report", len(files), len(files))
     if shapes and len(missing := publication.names.drop(list(shapes.outlines))):
-        warnings.append(f"The map has no shape for {listing(missing)}.")
+        warnings.append(Note("report.no_shape", names=missing))
     if isinstance(revisions, NoRevisions) and revisions.error:
-        warnings.append(f"The report shows no revisions. {revisions.error}")
-    return Written(release.folder / REPORT, release.folder / WORKBOOK, tuple(warnings))
+        warnings.append(Note("report.no_revisions", error=revisions.error))
+    return Written(*(release.folder / name for name in _MAKERS), tuple(map(str, warnings)))
 
 
 def refresh_report(
     release: Release, project: Project | None, progress: Progress = no_progress
 ) -> Refreshed:
-    """Bring a report up to date with its release, in the language and with the map that it has."""
+    """Bring a report up to date with its release, under the options that it was made with."""
     if not (release.folder / REPORT).exists():
         return Refreshed()
     try:
@@ -99,8 +103,9 @@ def refresh_report(
         written = write_report(release, project, options, progress, explain=False)
     # What the report was to show is safe in the release, and must not seem to have failed.
     except Exception as error:
-        again = f"When that is mended, run: regional-gdp report {release.folder}"
-        return Refreshed(None, (f"The report is out of date. {error} {again}",))
+        return Refreshed(
+            None, (str(Note("report.out_of_date", error=error, folder=release.folder)),)
+        )
     return Refreshed(written.report, written.warnings)
 
 
@@ -109,12 +114,27 @@ def report_options(release: Release, project: Project | None) -> ReportSettings:
     return project.settings().report if project else _last_options(release) or ReportSettings()
 
 
-def _map_name(path: Path, project: Project | None) -> str:
-    """A project may move, and its map with it."""
-    path = path.resolve()
-    if project and path.is_relative_to(root := project.root.resolve()):
-        path = path.relative_to(root)
-    return path.as_posix()
+def _options_bytes(options: ReportSettings, project: Project | None) -> bytes:
+    def portable(name: str) -> str:
+        """A project may move, and its map and logo with it."""
+        path = Path(name).resolve()
+        if project and path.is_relative_to(root := project.root.resolve()):
+            path = path.relative_to(root)
+        return path.as_posix()
+
+    kept = asdict(options)
+    kept |= {key: portable(kept[key]) for key in ("map", "logo") if kept[key]}
+    return json_bytes({"format_version": FORMAT_VERSION, "report": kept})
+
+
+def _older_tables(release: Release) -> dict[str, pd.DataFrame]:
+    """A release from before `indicator_names` has those names only in its copy of the inputs."""
+    source = release.manifest["inputs"].get("indicators_meta")
+    if source is None or release.has(INDICATOR_NAMES):
+        return {}
+    file = SourceFile(source["name"], release.read(source["file"]))
+    options = ReadOptions(encoding=release.manifest["settings"]["inputs"]["encoding"])
+    return {INDICATOR_NAMES: read_table(file, ["indicator"], list(Described._fields), options)}
 
 
 def _last_options(release: Release) -> ReportSettings | None:

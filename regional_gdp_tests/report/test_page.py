@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.report import Publication, report_html
 from regional_gdp.report.headline import headline
 from regional_gdp.report.packing import pack
@@ -22,9 +23,9 @@ from regional_gdp_tests.report.releases import ODD_NAMES, page_data
 PACKAGE = files("regional_gdp.report")
 WORD_FILES = [
     path
-    for folder in (PACKAGE, PACKAGE / "sections")
+    for folder in (PACKAGE, PACKAGE / "sections", PACKAGE / "sheets")
     for path in sorted(folder.iterdir())
-    if path.name.endswith(".toml")
+    if path.name.endswith(".toml") and path.name != "glossary.toml"
 ]
 
 
@@ -79,7 +80,7 @@ def test_the_headline_counts_rates_as_shown_and_says_whose_sign_is_unsure(
 
 
 def test_spanish_has_its_own_words_and_numbers(release):
-    page = report_html(Publication(release, "es")).decode()
+    page = report_html(Publication(release, ReportSettings("es"))).decode()
     assert '<html lang="es">' in page and "el cuarto trimestre de 2025</h1>" in page
     assert Words.read("es").percent(-1234.56) == "\N{MINUS SIGN}1.234,6\N{NO-BREAK SPACE}%"
     assert Words.read("en").number(-0.04) == "0.0"

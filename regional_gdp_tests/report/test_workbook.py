@@ -6,15 +6,17 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.report import Publication, workbook_bytes
-from regional_gdp_tests.economies import read_release, wide
-from regional_gdp_tests.report.releases import ODD_NAMES
+from regional_gdp_tests.economies import read_release, small, wide
+from regional_gdp_tests.report.releases import ODD_NAMES, released
 
 HEADER_ROW = 5
 
 
 def opened(release, language="en"):
-    return openpyxl.load_workbook(io.BytesIO(workbook_bytes(Publication(release, language))))
+    publication = Publication(release, ReportSettings(language))
+    return openpyxl.load_workbook(io.BytesIO(workbook_bytes(publication)))
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +45,17 @@ def test_a_sheet_has_the_numbers_of_gdp_csv_at_full_precision(book, release, nam
     assert found.to_numpy().tolist() == [pytest.approx(r, rel=1e-14) for r in expected.to_numpy()]
 
 
+def test_levels_say_their_unit_and_the_nation_is_an_index_where_the_regions_are(tmp_path):
+    tables = small()
+    annual = tables["annual"]
+    base = annual[annual["year"] == 2019].set_index("region")["volume"]
+    annual["volume"] *= 100 / annual["region"].map(base)
+    levels = values(opened(released(tmp_path, tables, method="national"))["Levels"])
+    assert set(levels["Unit"]) == {"Volume index, 2019 = 100"}
+    # A region's published year is the official one, times a factor that is close to 1.
+    assert levels.filter(like="2019").mean(axis=1).tolist() == pytest.approx([100] * 5, abs=0.5)
+
+
 def test_bands_have_a_lower_and_an_upper_row_for_each_region(book, release):
     gdp, bands = read_release(release.folder)["gdp"], values(book["Bands q-o-q"]).loc["R3"]
     assert bands["Limit"].tolist() == ["Lower", "Upper"]
@@ -51,7 +64,7 @@ def test_bands_have_a_lower_and_an_upper_row_for_each_region(book, release):
 
 
 def test_annual_growth_is_that_of_the_mean_of_the_quarters(book):
-    levels, annual = (values(book[name]).iloc[:, 2:] for name in ("Levels", "Annual"))
+    levels, annual = (values(book[name]) for name in ("Levels", "Annual"))
     growth = levels.filter(like="2025").sum(axis=1) / levels.filter(like="2024").sum(axis=1)
     assert annual["2025"].tolist() == pytest.approx((100 * (growth - 1)).tolist())
 

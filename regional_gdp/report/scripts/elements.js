@@ -22,6 +22,7 @@ const svg = (tag, attributes, ...children) =>
 const controls = (...children) => html("div", { class: "controls" }, children);
 const columns = (...children) => html("div", { class: "columns" }, children);
 const footnote = (words) => html("p", { class: "footnote" }, words);
+const noteText = ({ reason, untranslated }) => html("span", { lang: untranslated && "en" }, reason);
 
 /** Buttons of which one is pressed. Options are [value, label]. */
 function choice(label, options, chosen, onChange) {

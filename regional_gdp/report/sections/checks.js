@@ -27,22 +27,22 @@ function checkTable(checks) {
 }
 
 function placeOf({ region, indicator, period }) {
-  return [gridName(cycleRegion(region)) ?? region, indicator, period].filter(Boolean).join(" · ");
+  return [gridName(cycleRegion(region)) ?? region, indicatorName(indicator), period].filter(Boolean).join(" · ");
 }
 
-/** Notes that say the same are listed once, with their places. Warnings come first. */
+/** Notes that say the same are listed once, with their places. */
 function grouped(notes) {
   const groups = new Map();
   for (const note of notes) {
-    const key = note.severity + note.reason;
+    const key = note.kind + note.reason;
     if (!groups.has(key)) groups.set(key, { ...note, places: [] });
     if (placeOf(note)) groups.get(key).places.push(placeOf(note));
   }
-  return [...groups.values()].sort((a, b) => b.severity.localeCompare(a.severity));
+  return [...groups.values()];
 }
 
-function placesCell({ places, severity }) {
-  if (places.length <= (severity === "warning" ? 6 : 2)) return places.map((place) => html("div", {}, place));
+function placesCell({ places, kind }) {
+  if (places.length <= (kind === "info" ? 2 : 6)) return places.map((place) => html("div", {}, place));
   const listed = places.slice(0, MOST_PLACES).map((place) => html("div", {}, place));
   const more = places.length > MOST_PLACES && html("div", {}, "… notes.csv");
   return html("details", {}, html("summary", {}, t("places", { count: places.length })), listed, more);
@@ -53,8 +53,8 @@ function noteTable(notes) {
   return table({
     title: t("notes"),
     columns: [
-      { label: t("kind"), text: true, cell: ({ severity }) => html("span", { class: severity }, t(severity)) },
-      { label: t("note"), text: true, class: "prose", cell: ({ reason }) => html("span", { lang: "en" }, reason) },
+      { label: t("kind"), text: true, cell: ({ kind }) => html("span", { class: kind }, t(kind)) },
+      { label: t("note"), text: true, class: "prose", cell: noteText },
       { label: t("where"), text: true, class: "soft places", cell: placesCell },
     ],
     rows: grouped(notes),

@@ -2,15 +2,11 @@
 
 from typing import Any
 
-import pandas as pd
-
 from regional_gdp.report.publication import Publication
 
 
 def data(publication: Publication) -> dict[str, Any]:
-    notes = publication.table("notes")
-    if publication.cycles:
-        notes = pd.concat([notes, publication.cycles.rows("notes").fillna("")])
+    shown = ["kind", "reason", "untranslated", "region", "indicator", "period"]
     return {
         "checks": [
             {
@@ -22,6 +18,6 @@ def data(publication: Publication) -> dict[str, Any]:
             }
             for check, rows in publication.table("checks").groupby("check", sort=False)
         ],
-        "notes": notes[["severity", "reason", "region", "indicator", "period"]].to_dict("records"),
+        "notes": publication.notes[shown].to_dict("records"),
         "inputs": list(publication.release.manifest["inputs"].values()),
     }

@@ -64,7 +64,7 @@ function groupTable(groups) {
     title: t("groups", { quarter: quarterLabel(data.latest) }),
     columns: [
       { label: t("group"), text: true, cell: (row) => groups.names[row] },
-      { label: t("grouping"), text: true, class: "soft", cell: (row) => groups.groupings[row].replaceAll("_", " ") },
+      { label: t("grouping"), text: true, class: "soft", cell: (row) => groups.groupings[row] },
       ...["qoq", "yoy"].map((rate) => numberColumn(t(rate), (row) => groups[rate][row])),
     ],
     rows: range(0, groups.names.length),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from regional_gdp.report.packing import pack
-from regional_gdp.report.publication import Publication, unlabelled
+from regional_gdp.report.publication import Publication
 
 
 def data(publication: Publication) -> dict[str, Any]:
@@ -20,8 +20,8 @@ def _groups(publication: Publication) -> dict[str, Any] | None:
     groups = publication.table("groups")
     groups = groups[groups["period"] == str(publication.latest)]
     return {
-        "groupings": list(groups["grouping"]),
-        "names": list(groups["group"].map(unlabelled)),
+        "groupings": list(groups["grouping"].map(publication.glossary.heading)),
+        "names": list(groups["group"].map(publication.glossary)),
         "qoq": pack(groups["qoq"]),
         "yoy": pack(groups["yoy"]),
     }

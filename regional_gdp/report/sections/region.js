@@ -97,9 +97,9 @@ function yearTable(region) {
 }
 
 function warnings(region) {
-  const own = data.sections.checks.notes.filter((note) => note.region === data.codes[region] && note.severity === "warning");
-  const item = ({ indicator, period, reason }) =>
-    html("li", {}, html("b", {}, `${[t("warning"), indicator, period].filter(Boolean).join(", ")}: `), html("span", { lang: "en" }, reason));
+  const own = data.sections.checks.notes.filter((note) => note.region === data.codes[region] && note.kind !== "info");
+  const item = (note) =>
+    html("li", {}, html("b", {}, `${[t(note.kind), indicatorName(note.indicator), note.period].filter(Boolean).join(", ")}: `), noteText(note));
   return html("ul", { class: "cautions" }, own.map(item));
 }
 

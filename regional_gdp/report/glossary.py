@@ -1,0 +1,26 @@
+"""What regions, groups, indicators, sectors and units are called in the report's language."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from regional_gdp.simulation.geography import labelled
+
+_SIMULATED = labelled("")
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """``own`` is the user's, by code or by name. ``common`` is ``glossary.toml``, by name."""
+
+    own: Mapping[str, str]
+    common: Mapping[str, str]
+
+    def __call__(self, name: str, code: str = "") -> str:
+        """The mark of simulated data is shown once on a page, not on each name."""
+        bare = name.removesuffix(_SIMULATED)
+        given = (self.own[key] for key in (code, name, bare) if key in self.own)
+        return next(given, self.common.get(bare, bare))
+
+    def heading(self, column: str) -> str:
+        """A column of the inputs, such as a grouping."""
+        return self(column.replace("_", " "), column)
