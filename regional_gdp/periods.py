@@ -1,9 +1,9 @@
 """The one parser of periods: strict, in English, Spanish, Italian and their neighbours' usage."""
 
 import re
-from calendar import monthrange
+from calendar import isleap, monthrange
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -78,6 +78,7 @@ _PATTERNS = [(months, re.compile(pattern)) for months, pattern in _SPELLINGS]
 _DAY_AND_MONTH = re.compile(rf"(\d\d?)[./-](\d\d?)[./-]{_YY}{_TIME}")
 # INE's provisional, advance and first estimates; Eurostat's p and e; a footnote's stars.
 _FLAG = re.compile(r" ?(?:\((?:p|a|e|1a? ?e|prov\.?|provisional|avance|\*+)\)|\*+)$|(?<=\d) [pe]$")
+_UNTIL = re.compile(" (?:to|a) ", re.IGNORECASE)
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _EXCEL_SERIALS = range(25_569, 73_051)  # smaller numbers could be a year and a quarter: 20241
 
@@ -90,16 +91,54 @@ class Stamp(NamedTuple):
     provisional: bool = False
 
 
-def parse_period(text: str) -> pd.Period:
+def parse_period(label: object, what: str = "") -> pd.Period:
     """Read a year, a quarter or a month in any usual spelling. A date gives its month."""
-    label = clean(str(text))
-    order = date_order([label])
+    if isinstance(label, pd.Period):
+        return label
+    (stamp,) = parse_stamps([label], what)
+    return to_period(stamp.months, stamp.start)
+
+
+def parse_span(label: object, what: str = "") -> tuple[pd.Period, pd.Period]:
+    """The first and the last period of ``2020Q2 to 2020Q4``, or of one period alone."""
+    ends = _UNTIL.split(clean(str(label)), maxsplit=1)
+    first, last = parse_period(ends[0], what), parse_period(ends[-1], what)
+    if first.asfreq("M", "start") > last.asfreq("M", "end"):
+        raise _refusal(
+            what, f"{quoted(label)} ends before it starts. Put the earlier period first."
+        )
+    return first, last
+
+
+def parse_stamps(labels: Iterable[object], what: str = "") -> list[Stamp]:
+    """Read labels that must all be periods. Dates are read together, to tell day from month."""
+    texts = [clean(str(x.date() if isinstance(x, datetime) else x)) for x in labels]
+    order = date_order(texts)
     if order is None:
-        raise InputError(f"{quoted(label)} may have its day or its month first. Write 2024-09.")
-    stamp = read_stamp(label, order == "day-first")
-    if stamp is None:
-        raise InputError(why_not_a_period(label))
-    return to_period(stamp.months or MONTH, stamp.start)
+        raise _refusal(
+            what, f"{quoted(texts[0])} may have its day or its month first. Write 2024-09."
+        )
+    stamps = []
+    for text in texts:
+        stamp = read_stamp(text, order == "day-first") or _in_another_century(text)
+        if stamp is None:
+            raise _refusal(what, why_not_a_period(text))
+        stamps.append(stamp)
+    return stamps
+
+
+def _in_another_century(label: str) -> Stamp | None:
+    """In a file 1850 may be a figure, but not where only a period can stand."""
+    if not re.match(r"[1-9][0-9]{3}(?![0-9])", label):
+        return None
+    year = int(label[:4])
+    stand_in = 2000 if isleap(year) else 2001
+    stamp = read_stamp(f"{stand_in}{label[4:]}")
+    return stamp and stamp._replace(start=stamp.start + 12 * (year - stand_in))
+
+
+def _refusal(what: str, problem: str) -> InputError:
+    return InputError(f"In {what}, {problem}" if what else problem)
 
 
 def to_period(months: int, start: int) -> pd.Period:

@@ -1,19 +1,21 @@
 """The series that users hand to `adjust`, `disaggregate` and `balance`, as numbers by period."""
 
-import re
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from regional_gdp.errors import InputError
-from regional_gdp.periods import periods_per_year, span
+from regional_gdp.periods import DATE, parse_stamps, periods_per_year, span, to_period
 from regional_gdp.text import listing
 
-_LABEL = re.compile(r"(\d{4})(?:\.0|[- ]?([QT][1-4])|(?:-|-?M)(\d\d?)(-\d\d)?)?", re.IGNORECASE)
 # The days between dates that stand for each kind of period.
 _SPACINGS = {"M": range(20, 46), "Q": range(76, 121), "Y": range(301, 1_000_000)}
 _CALENDAR_YEARS = ("YS-JAN", "YE-DEC")
+_ONE_EACH = (
+    "Give one value for each month, quarter or year; if some are missing, give periods in place "
+    "of dates."
+)
 
 
 def dated_columns(data: pd.Series | pd.DataFrame, what: str) -> list[pd.Series]:
@@ -51,35 +53,30 @@ def dated_series(data: pd.Series | pd.DataFrame, what: str) -> pd.Series:
     return columns[0]
 
 
-def parse_label(label: object, what: str) -> pd.Period:
-    """A year, quarter, month or day, from a period, a date, a number or text."""
-    if isinstance(label, pd.Period):
-        return label
-    if isinstance(label, date) and pd.notna(label):
-        return pd.Period(year=label.year, month=label.month, day=label.day, freq="D")
-    if match := _LABEL.fullmatch(str(label).strip()):
-        year, quarter, month, day = match.groups("")
-        text = f"{year}Q{quarter[1]}" if quarter else f"{year}-{month:0>2}{day}" if month else year
-        try:
-            return pd.Period(text)
-        except ValueError:
-            pass
-    raise InputError(
-        f"Found {label!r} as a period of {what}. Write periods as 2020, 2020Q1, 2020-01 or dates."
-    )
-
-
 def _periods(index: pd.Index, what: str) -> pd.PeriodIndex:
     if isinstance(index, pd.MultiIndex) or index.hasnans:
         raise InputError(f"Each row of {what} needs one period as its index.")
+    if index.inferred_type in ("date", "datetime"):
+        index = pd.DatetimeIndex([date(day.year, day.month, day.day) for day in index])
     if isinstance(index, pd.DatetimeIndex):
         return _from_dates(index.tz_localize(None), index.freqstr or "", what)
     if not isinstance(index, pd.PeriodIndex):
-        periods = [parse_label(label, what) for label in index.tolist()]
-        if odd := next((x for x in periods if x.freqstr != periods[0].freqstr), None):
-            raise InputError(f"Found both {periods[0]} and {odd} in {what}. Keep one frequency.")
-        index = pd.PeriodIndex(periods)
+        index = _from_labels(index, what)
     return _from_dates(index.to_timestamp(), "", what) if index.freqstr == "D" else index
+
+
+def _from_labels(labels: pd.Index, what: str) -> pd.PeriodIndex:
+    periods = labels.tolist()
+    if labels.inferred_type != "period":
+        stamps = parse_stamps(periods, what)
+        periods = [to_period(stamp.months, stamp.start) for stamp in stamps]
+        if all(stamp.months == DATE for stamp in stamps):
+            if len(set(periods)) < labels.nunique():
+                raise InputError(f"The dates of {what} are less than a month apart. {_ONE_EACH}")
+            return _from_dates(pd.PeriodIndex(periods).to_timestamp(), "", what)
+    if odd := next((x for x in periods if x.freqstr != periods[0].freqstr), None):
+        raise InputError(f"Found both {periods[0]} and {odd} in {what}. Keep one frequency.")
+    return pd.PeriodIndex(periods)
 
 
 def _from_dates(dates: pd.DatetimeIndex, declared: str, what: str) -> pd.PeriodIndex:
@@ -103,10 +100,7 @@ def _from_dates(dates: pd.DatetimeIndex, declared: str, what: str) -> pd.PeriodI
     for frequency, usual in _SPACINGS.items():
         if spacing in usual:
             return dates.to_period(frequency)
-    raise InputError(
-        f"The dates of {what} are usually {spacing} day(s) apart. Give one value for each month, "
-        "quarter or year; if some are missing, give periods in place of dates."
-    )
+    raise InputError(f"The dates of {what} are usually {spacing} day(s) apart. {_ONE_EACH}")
 
 
 def _numbers(cells: pd.Series, index: pd.PeriodIndex, what: str) -> pd.Series:

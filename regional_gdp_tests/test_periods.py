@@ -1,11 +1,16 @@
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from regional_gdp import disaggregate
+from regional_gdp.disaggregation.options import dummy_span
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import ReadOptions, read_series
-from regional_gdp.periods import parse_period
+from regional_gdp.periods import parse_period, parse_span
+from regional_gdp.pipeline.cycle_options import CycleOptions
+from regional_gdp.seasonal.options import SeasonalOptions
 from regional_gdp_tests.inputs.samples import file
 
 SPELLINGS = {
@@ -58,7 +63,7 @@ def test_a_written_period_reads_back(year, month):
 @given(st.text("0123456789QTMiv-/. (P):", max_size=12) | st.text(max_size=12))
 def test_any_text_is_a_period_or_an_input_error(text):
     try:
-        assert 1900 <= parse_period(text).year < 2100
+        assert 1000 <= parse_period(text).year < 10_000
     except InputError as error:
         assert error.problems
 
@@ -97,3 +102,54 @@ def test_midnight_moved_to_utc_is_not_read_as_the_month_before():
 def test_quarters_numbered_like_months_are_refused():
     with pytest.raises(InputError, match="only months 1 to 4"):
         series("2020-1|2020-2|2020-3|2020-4|2021-1")
+
+
+@pytest.mark.parametrize("apart", [2, 6])
+@pytest.mark.parametrize("layout", ["%Y-%m-%d", "%d/%m/%Y"])
+def test_dates_that_are_neither_months_nor_quarters_apart_are_refused(apart, layout):
+    dates = pd.date_range("2010-01-31", periods=30, freq=f"{apart}ME")
+    with pytest.raises(InputError, match=f"usually {apart} months apart"):
+        series("|".join(dates.strftime(layout)))
+
+
+def test_a_few_missing_dates_are_gaps():
+    dates = pd.date_range("2010-01-01", periods=12, freq="QS").delete([3, 7])
+    assert series("|".join(dates.astype(str))).isna().sum() == 2
+
+
+LAYOUTS = ["{y}T{q}", "{y}-Q{q}", "{q}T{y}", "T{q} {y}", "{y} trimestre {q}", "{y}q{q}"]
+QUARTERS = pd.period_range("2012Q1", "2023Q4", freq="Q")
+SERIES = pd.Series(100 + np.random.default_rng(0).normal(1, 1, 48).cumsum(), QUARTERS)
+YEARS = (SERIES + np.random.default_rng(1).normal(0, 1, 48)).groupby(QUARTERS.asfreq("Y")).sum()
+
+
+@pytest.mark.parametrize("spelling", LAYOUTS)
+def test_settings_take_the_spellings_of_files(spelling):
+    second, fourth = (spelling.format(y=2020, q=q) for q in (2, 4))
+    both, quarters = f"{second} to {fourth}", (pd.Period("2020Q2"), pd.Period("2020Q4"))
+    assert dummy_span(both) == dummy_span(f"{second} a {fourth}") == quarters
+    assert dummy_span(f"from {fourth}")[0] == quarters[1]
+    assert CycleOptions(shocks=(both,)).shock_spans() == [quarters]
+    assert SeasonalOptions(outliers=[f"LS {fourth}"], shocks=[both]) == SeasonalOptions(
+        outliers=["LS 2020Q4"], shocks=["2020Q2 to 2020Q4"]
+    )
+
+
+@pytest.mark.parametrize("spelling", LAYOUTS)
+def test_functions_take_the_spellings_of_files(spelling):
+    def estimate(spell):
+        indicator = SERIES.set_axis([spell(y=x.year, q=x.quarter) for x in QUARTERS])
+        options = {"dummies": [spell(y=2020, q=2)], "end": spell(y=2024, q=2)}
+        return disaggregate(YEARS, indicator, **options).values
+
+    assert estimate(spelling.format).equals(estimate("{y}Q{q}".format))
+
+
+def test_a_period_that_is_asked_for_may_lie_in_any_century():
+    assert parse_span("1850T2 to 2150-03") == (pd.Period("1850Q2"), pd.Period("2150-03"))
+    assert parse_period(1850) == pd.Period("1850", "Y")
+
+
+def test_a_span_that_runs_backwards_is_refused():
+    with pytest.raises(InputError, match=r"In shocks, .* ends before it starts"):
+        parse_span("2021Q1 to 2020-12", "shocks")

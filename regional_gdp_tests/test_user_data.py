@@ -28,6 +28,9 @@ each_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNC
         SERIES.set_axis(QUARTERS.start_time.date),
         SERIES.set_axis(QUARTERS.start_time.astype(str)),
         SERIES.set_axis(QUARTERS.astype(str).str.replace("Q", "T")),
+        SERIES.set_axis(QUARTERS.strftime("%qT %Y")),
+        SERIES.set_axis(QUARTERS.start_time.strftime("%d/%m/%Y")),
+        SERIES.set_axis(QUARTERS.astype(object)),
         SERIES.rename_axis("period").reset_index(name="value"),
     ],
 )
@@ -41,6 +44,7 @@ def test_any_way_of_labelling_quarters_gives_the_same_result(function, given):
     [
         (SERIES.to_timestamp().tz_localize("Europe/Madrid").tz_convert("UTC"), "time zone"),
         (SERIES[::2].to_timestamp(), "18. day.s. apart"),
+        (SERIES.set_axis(pd.date_range("2010", periods=24, freq="W").astype(str)), "a month apart"),
         (YEARS.set_axis(pd.date_range("2010", periods=6, freq="YE-MAR")), "may be fiscal years"),
         (pd.Series(QUARTERS.start_time, QUARTERS), "Found Timestamp"),
     ],

@@ -64,8 +64,11 @@ def compare_models(
     nation = national_path(inputs, settings)
     tracked = run_preliminary(inputs, settings, runner, kept).trackers
     chosen, _ = regress_regions(inputs, tracked, nation, settings, runner)
-    reason = "The method has no regression for the region, which is left out of the comparison."
-    notes += [Note(reason, region=region) for region, own in chosen.items() if not own.regression]
+    notes += [
+        Note("comparison.no_regression", region=region)
+        for region, own in chosen.items()
+        if not own.regression
+    ]
     fits = {
         model: _refit(inputs, chosen, nation, settings.disaggregation, model) for model in MODELS
     }
@@ -86,14 +89,15 @@ def compare_models(
                 row = _statistics(own, own.regression, balanced[region], nation, years)
                 rows.append((model, region, *row))
             elif chosen[region].regression:
-                notes.append(Note(f"With {model}: {own.notes[0].reason}", region=region))
+                note = Note("comparison.with_model", region=region, model=model, note=own.notes[0])
+                notes.append(note)
     if not rows:
         raise InputError(
             "No region has a sound regression on its indicators, so there is nothing to compare. "
             "A release's notes.csv says why."
         )
     if len(shocks := nation.index[nation.variance > 1]):
-        notes.append(Note("Shock quarters are left out of the growth statistics.", span(shocks)))
+        notes.append(Note("comparison.shocks_left_out", span(shocks)))
     regions = pd.DataFrame(rows, columns=["model", "region", *STATISTICS])
     return Comparison(_summarise(regions), regions, locate(notes, stage="compare"))
 

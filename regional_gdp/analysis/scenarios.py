@@ -59,10 +59,9 @@ def extend_nation(
             path[quarter] = path[quarter - lag] * (1 + given[quarter] / 100)
     if len(wrong := path.index[~(path > 0)]):
         raise InputError(f"{source} puts GDP at or below 0 in {wrong[0]}. Correct it.")
-    reason = f"A scenario, not a release: national GDP is assumed, from {source}."
-    notes = [Note(reason, span(ahead), severity="warning")]
+    notes = [Note("scenario.assumed", span(ahead), file=source)]
     if len(known := given.index[given.index <= last]):
-        note = Note(f"Official figures stand in place of those of {source}.", span(known))
+        note = Note("scenario.official_stands", span(known), file=source)
         # Past levels are there to link the path; a past growth rate was meant to apply.
         notes.append(note if measure == "volume" else replace(note, severity="warning"))
     return path, tuple(notes)

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 import pandas as pd
 
 from regional_gdp.errors import InputError, check_choice
+from regional_gdp.periods import parse_span
 
 Model = Literal[
     "chow-lin",
@@ -28,17 +29,12 @@ RHO_LIMIT = 0.999
 def dummy_span(text: str) -> tuple[pd.Period, pd.Period]:
     """The first and the last period that a dummy names."""
     try:
-        first, _, last = text.removeprefix("from ").partition(" to ")
-        start, end = pd.Period(first), pd.Period(last or first)
-        valid = first[:4].isdigit() and start.asfreq("D", "start") <= end.asfreq("D", "end")
-    except (ValueError, AttributeError):
-        valid = False
-    if not valid:
+        return parse_span(text.removeprefix("from "))
+    except (InputError, AttributeError):
         raise InputError(
             f"The dummy {text!r} is not understood. Write a period (2020Q2), a span "
             "(2020Q2 to 2020Q4) or a step (from 2020Q2)."
-        )
-    return start, end
+        ) from None
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from regional_gdp.disaggregation.fit import fit_disaggregation, known_figures
 from regional_gdp.disaggregation.options import Conversion, Criterion, DisaggregationOptions, Model
 from regional_gdp.disaggregation.result import Disaggregation
 from regional_gdp.errors import InputError, check_choice
-from regional_gdp.periods import periods_per_year
-from regional_gdp.user_data import dated_columns, dated_series, parse_label
+from regional_gdp.periods import parse_period, periods_per_year
+from regional_gdp.user_data import dated_columns, dated_series
 
 # Our models' names, then those of the R package tempdisagg. "-fixed" names want a rho.
 METHODS: dict[str, dict[str, Any]] = {
@@ -151,9 +151,9 @@ def _result_span(
         ordinals = constrained_ordinals(target.index, like, "sum")
     first, last = ordinals.min(), ordinals.max()
     if start is not None:
-        first = parse_label(start, "start").asfreq(like.freq, "start").ordinal
+        first = parse_period(start, "start").asfreq(like.freq, "start").ordinal
     if end is not None:
-        last = parse_label(end, "end").asfreq(like.freq, "end").ordinal
+        last = parse_period(end, "end").asfreq(like.freq, "end").ordinal
     if first > last:
         raise InputError("The result would end before it starts. Check `start` and `end`.")
     return pd.PeriodIndex(pd.arrays.PeriodArray(np.arange(first, last + 1), dtype=like.dtype))

@@ -1,13 +1,13 @@
 """The ``[cycles]`` settings. They change no figure of a release, so are no part of a build."""
 
-import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
 
 from regional_gdp.errors import InputError
+from regional_gdp.periods import parse_span
 
-_QUARTERS = re.compile(r"([0-9]{4})-?Q([1-4])(?:\s+to\s+([0-9]{4})-?Q([1-4]))?", re.IGNORECASE)
 _LONGEST_YEARS = 50
 
 
@@ -43,10 +43,9 @@ class CycleOptions:
 
 
 def _span(text: str) -> tuple[pd.Period, pd.Period]:
-    if match := _QUARTERS.fullmatch(str(text).strip()):
-        ends = (match.group(1, 2), match.group(3, 4) if match[3] else match.group(1, 2))
-        first, last = (pd.Period(year=int(y), quarter=int(q), freq="Q") for y, q in ends)
-        if first <= last:
+    with suppress(InputError):
+        first, last = parse_span(text)
+        if first.freqstr == last.freqstr == "Q-DEC":
             return first, last
     raise InputError(
         f'shocks has {text!r}. Write a quarter as "2020Q2", or a span as "2020Q1 to 2021Q4".'

@@ -8,9 +8,10 @@ import pandas as pd
 
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
+from regional_gdp.periods import parse_period
 from regional_gdp.seasonal.calendar import EASTER, LEAP_YEAR, TRADING_DAYS
 from regional_gdp.seasonal.model import SeasonalModel
-from regional_gdp.seasonal.options import SeasonalOptions
+from regional_gdp.seasonal.options import SeasonalOptions, shock_span
 from regional_gdp.seasonal.regarima import MEAN, PRECISE, Fit, maximise
 from regional_gdp.seasonal.sample import Sample, Span
 from regional_gdp.seasonal.tramo import YEARS_FOR_CALENDAR, identify
@@ -108,7 +109,7 @@ def _note_overruled(options: SeasonalOptions, model: SeasonalModel, notes: list[
 
 
 def _declared_shocks(sample: Sample, options: SeasonalOptions) -> tuple[Span, ...]:
-    spans = [shock.split(" to ") for shock in options.shocks or ()]
+    spans = map(shock_span, options.shocks or ())
     return tuple((sample.period(first), sample.period(last)) for first, last in spans)
 
 
@@ -122,7 +123,7 @@ def _set_shocks_aside(sample: Sample, shocks: tuple[Span, ...], notes: list[Note
 
 def _declared_outliers(sample: Sample, options: SeasonalOptions) -> list[str]:
     pairs = [name.split() for name in options.outliers]
-    return sorted({f"{kind} {sample.period(period)}" for kind, period in pairs})
+    return sorted({f"{kind} {sample.period(parse_period(period))}" for kind, period in pairs})
 
 
 def _note_dropped(terms: list[str], fit: Fit, notes: list[Note]) -> None:

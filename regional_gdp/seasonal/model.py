@@ -10,8 +10,8 @@ import pandas as pd
 from regional_gdp.errors import InputError
 from regional_gdp.seasonal.arima import Arima
 from regional_gdp.seasonal.calendar import CALENDAR_TERMS, check_holiday
-from regional_gdp.seasonal.options import check_arima, check_shock
-from regional_gdp.seasonal.outliers import check_outlier
+from regional_gdp.seasonal.options import check_arima, shock_span
+from regional_gdp.seasonal.outliers import outlier_name
 from regional_gdp.seasonal.regarima import MEAN
 
 FORMAT_VERSION = 1
@@ -86,28 +86,27 @@ class SeasonalModel:
 
     @classmethod
     def _from_fields(cls, fields: dict) -> "SeasonalModel":
-        check_shock(f"{fields['start']} to {fields['end']}")
+        start, end = shock_span(f"{fields['start']} to {fields['end']}")
         coefficients = tuple(map(float, fields["coefficients"]))
         check_arima(fields["arima"], coefficients)
-        for shock in fields["shocks"]:
-            check_shock(shock)
+        shocks = tuple(map(shock_span, fields["shocks"]))
         for holiday in fields["holidays"]:
             check_holiday(holiday)
         for name in fields["effects"].keys() - {MEAN, *CALENDAR_TERMS}:
-            check_outlier(name)
+            if name != outlier_name(name):
+                raise ValueError(f"its effect {name!r} should be {outlier_name(name)!r}")
         if fields["transform"] not in ("log", "level"):
             raise ValueError(f"its transform is {fields['transform']!r}")
         if not all(map(isfinite, [*fields["effects"].values(), fields["size"]])):
             raise ValueError("a coefficient is not a finite number")
-        frequency = 4 if "Q" in fields["start"] else 12
-        spans = [shock.split(" to ") for shock in fields["shocks"]]
+        frequency = 12 if start.freqstr == "M" else 4
         return cls(
-            pd.Period(fields["start"]),
-            pd.Period(fields["end"]),
+            start,
+            end,
             fields["transform"],
             Arima.start(frequency, fields["arima"]).with_coefficients(coefficients),
             fields["effects"],
-            tuple((pd.Period(first), pd.Period(last)) for first, last in spans),
+            shocks,
             tuple(fields["holidays"]),
             fields["size"],
         )

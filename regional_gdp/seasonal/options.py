@@ -1,17 +1,19 @@
 """What an analyst can decide about a series' adjustment."""
 
-import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from regional_gdp.errors import InputError, check_choice
+from regional_gdp.periods import parse_span
 from regional_gdp.seasonal.arima import Arima, Orders
 from regional_gdp.seasonal.calendar import check_holiday
-from regional_gdp.seasonal.outliers import KINDS, PERIOD, check_outlier
+from regional_gdp.seasonal.outliers import KINDS, outlier_name
 
 _MAX_ORDERS = (3, 2, 3, 1, 1, 1)
 
@@ -59,10 +61,13 @@ class SeasonalOptions:
             check_choice("detect", kind, KINDS)
         for holiday in self.holidays:
             check_holiday(holiday)
-        for outlier in self.outliers:
-            check_outlier(outlier)
-        for shock in self.shocks or ():
-            check_shock(shock)
+        # One spelling, so that the same settings make the same model.
+        object.__setattr__(
+            self, "outliers", _as_tuple("outliers", map(outlier_name, self.outliers))
+        )
+        if self.shocks:
+            shocks = (f"{first} to {last}" for first, last in map(shock_span, self.shocks))
+            object.__setattr__(self, "shocks", _as_tuple("shocks", shocks))
         threshold = self.critical_value
         if threshold is not None and not (isinstance(threshold, Real) and threshold >= 2):
             raise InputError(f"critical_value is {threshold!r}. Give a number, 2 or more.")
@@ -74,13 +79,15 @@ class SeasonalOptions:
             raise InputError("coefficients are given without the model's orders. Set arima too.")
 
 
-def check_shock(shock: str) -> None:
-    match = re.fullmatch(f"({PERIOD}) to ({PERIOD})", shock)
-    if not match or match[1][4] != match[2][4] or match[1] > match[2]:
-        raise InputError(
-            f"The shock {shock!r} cannot be read. Write its first and last periods, "
-            "as in '2020-03 to 2021-06' or '2020Q1 to 2021Q2'."
-        )
+def shock_span(text: str) -> tuple[pd.Period, pd.Period]:
+    with suppress(InputError):
+        first, last = parse_span(text)
+        if first.freqstr == last.freqstr != "Y-DEC":
+            return first, last
+    raise InputError(
+        f"The shock {text!r} cannot be read. Write its first and last periods, "
+        "as in '2020-03 to 2021-06' or '2020Q1 to 2021Q2'."
+    )
 
 
 def check_arima(orders: Orders, coefficients: tuple[float, ...] | None) -> None:

@@ -1,20 +1,19 @@
 """Additive outliers, level shifts and transitory changes (Chen and Liu, 1993)."""
 
-import re
 from collections.abc import Collection
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from regional_gdp.arrays import Array
 from regional_gdp.errors import InputError
-from regional_gdp.periods import periods_per_year
+from regional_gdp.periods import parse_period, periods_per_year
 from regional_gdp.seasonal.arima import expand
 from regional_gdp.seasonal.regarima import EXACT, Fit, maximise
 from regional_gdp.shocks import robust_scale
 
 KINDS = ("AO", "LS", "TC")
-PERIOD = r"[1-9]\d{3}(?:-(?:0[1-9]|1[0-2])|Q[1-4])"
 
 # A transitory change keeps this share of its size from one month to the next.
 _MONTHLY_DECAY = 0.7
@@ -29,12 +28,16 @@ _MAX_ROUNDS = 4
 _OBSERVATIONS_PER_OUTLIER, _MAX_OUTLIERS = 7, 30
 
 
-def check_outlier(name: str) -> None:
-    if not re.fullmatch(f"({'|'.join(KINDS)}) {PERIOD}", name):
-        raise InputError(
-            f"The outlier {name!r} cannot be read. Write AO, LS or TC and then the period, "
-            "as in 'AO 2020-04' or 'LS 2008Q4'."
-        )
+def outlier_name(text: str) -> str:
+    """A declared outlier, with its period spelt as a model spells it."""
+    kind, _, label = text.partition(" ")
+    with suppress(InputError):
+        if kind in KINDS and (period := parse_period(label)).freqstr != "Y-DEC":
+            return f"{kind} {period}"
+    raise InputError(
+        f"The outlier {text!r} cannot be read. Write AO, LS or TC and then the period, "
+        "as in 'AO 2020-04' or 'LS 2008Q4'."
+    )
 
 
 def outlier_regressor(name: str, index: pd.PeriodIndex) -> Array:

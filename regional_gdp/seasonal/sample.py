@@ -95,11 +95,11 @@ class Sample:
             merged.append((first, last))
         return Sample(self.index, self.values, self.holidays, tuple(merged))
 
-    def period(self, text: str) -> pd.Period:
+    def period(self, declared: pd.Period) -> pd.Period:
         """A declared date. A month may stand for its quarter, but not the reverse."""
-        if "Q" in text and self.frequency == 12:
-            raise InputError(f"{text} is a quarter, but the series is monthly. Name a month.")
-        return pd.Period(text).asfreq(self.index.freq)
+        if declared.freqstr != "M" and self.frequency == 12:
+            raise InputError(f"{declared} is a quarter, but the series is monthly. Name a month.")
+        return declared.asfreq(self.index.freq)
 
     def regression(self, log: bool, arima: Arima, terms: Iterable[str] = ()) -> Regression:
         """The regression on the named terms, less any that the sample cannot identify."""

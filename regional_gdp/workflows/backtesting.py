@@ -52,7 +52,7 @@ def run_backtest(
     beside = (data.root if isinstance(data, Project) else data) / TRUTH
     if truth is None and beside.is_file():
         truth = beside
-        notes.append(Note(f"Quarters are scored against {beside}."))
+        notes.append(Note("backtest.truth", file=beside))
     references = {}
     for name, path, read in (("truth", truth, read_truth), ("outside", outside, read_outside)):
         if path is not None:

@@ -85,7 +85,10 @@ def test_months_are_balanced_too():
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ((PRELIMINARY.reset_index(drop=True), SUMS, TOTAL), "Found 0 as a period of `preliminary`"),
+        (
+            (PRELIMINARY.reset_index(drop=True), SUMS, TOTAL),
+            'In `preliminary`, "0" is not a period',
+        ),
         ((PRELIMINARY, PRELIMINARY, TOTAL), r"`annual` are labelled 2010Q1.*years \(2024\)"),
         ((PRELIMINARY, SUMS, yearly(TOTAL)), "`total` are labelled 2010, "),
         ((PRELIMINARY.assign(A="x"), SUMS, TOTAL), "'x' in `preliminary`, column A, 2010Q1"),

@@ -114,9 +114,9 @@ def test_minrss_finds_the_least_sum_of_squares(model):
     ("arguments", "message"),
     [
         ({"target": [1, 2, 3]}, "Found list for the target"),
-        ({"target": pd.Series([1.0, 2.0])}, "Found 0 as a period of the target"),
+        ({"target": pd.Series([1.0, 2.0])}, 'In the target, "0" is not a period'),
         ({"target": pd.Series([1.0, 2.0], ["2000", "2001Q1"])}, "both 2000 and 2001Q1"),
-        ({"target": pd.Series([1.0], ["2000-13"])}, "Found '2000-13'"),
+        ({"target": pd.Series([1.0], ["2000-13"])}, '"2000-13" is not a period'),
         ({"target": pd.Series([1.0, 2.0], [2000, 2000])}, "more than one row.*2000"),
         ({"target": pd.Series(["1", "n/a"], [2000, 2001])}, "'n/a' in the target, 2001"),
         ({"target": TARGET * np.inf}, "inf in the target"),

@@ -175,7 +175,7 @@ def test_the_summary_names_the_model_its_terms_and_the_notes():
     ("series", "options", "message"),
     [
         (SERIES.to_numpy(), {}, "Give a pandas Series"),
-        (SERIES.reset_index(drop=True), {}, "Found 0 as a period"),
+        (SERIES.reset_index(drop=True), {}, '"0" is not a period'),
         (SERIES[::12].to_timestamp(), {}, "Only months and calendar quarters"),
         (pd.concat([SERIES, SERIES[3:4]]), {}, "more than one row of the series for 2005-04"),
         (SERIES.mask(SERIES.index == "2006-02", np.inf), {}, "inf in the series.*2006-02"),

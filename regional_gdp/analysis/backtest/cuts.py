@@ -36,11 +36,7 @@ def publication_lags(inputs: Inputs, given: Mapping[str, int]) -> tuple[dict[str
     lags = {name: DEFAULT_LAG_DAYS if lag is None else lag for name, lag in known.items()}
     if not (lacking := [name for name, lag in known.items() if lag is None]):
         return lags, []
-    reason = (
-        f"There is no lag_days for {', '.join(lacking)}, so on the day of a flash a value counts "
-        f"as published {DEFAULT_LAG_DAYS} days after its period ends."
-    )
-    return lags, [Note(reason)]
+    return lags, [Note("backtest.lags_assumed", names=lacking, days=DEFAULT_LAG_DAYS)]
 
 
 def cut(
@@ -97,18 +93,10 @@ def without_hindsight(settings: Settings) -> tuple[Settings, list[Note]]:
         "corrections": bool(settings.corrections),
         "kept seasonal models": settings.refresh.policy != "identify",
     }
-    notes = [
-        Note(f"The settings' {what} are left out, since they may rest on later knowledge.")
-        for what, found in dropped.items()
-        if found
-    ]
+    notes = [Note("backtest.hindsight", what=what) for what, found in dropped.items() if found]
     blind = replace(settings, adjustments=(), corrections=(), refresh=RefreshSettings(), horizon=0)
     if _is_tuned(blind):
-        reason = (
-            "The settings' own models, breaks and outliers apply in every cut. If they were chosen "
-            "with these years in view, the scores flatter them."
-        )
-        notes.append(Note(reason))
+        notes.append(Note("backtest.tuned"))
     return blind, notes
 
 

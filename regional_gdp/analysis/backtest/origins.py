@@ -43,11 +43,8 @@ def scored_years(inputs: Inputs, options: BacktestOptions) -> tuple[list[int], l
     if len(whole) >= HISTORY_YEARS + FEWEST_YEARS:
         return years if options.first_year is not None else years[-SCORED_YEARS:], []
     years = [year for year in whole[SHORTEST_HISTORY:] if options.scores(year)][-FEWEST_YEARS:]
-    reason = (
-        f"With only {len(whole)} years of annual figures, years are scored that have fewer than "
-        f"{HISTORY_YEARS} before them. The scores are weak evidence."
-    )
-    return years, [Note(reason, severity="warning")] if years else []
+    note = Note("backtest.few_years", count=len(whole), least=HISTORY_YEARS)
+    return years, [note] if years else []
 
 
 def year_end_origins(inputs: Inputs, years: Collection[int], years_ahead: int) -> list[Origin]:
@@ -118,8 +115,7 @@ def stored_origins(stored: Mapping[str, Callable[[], Inputs]]) -> tuple[list[Ori
         try:
             inputs = load()
         except InputError as error:
-            reason = f"The vintage {vintage} cannot be read, and is not scored: {error.problems[0]}"
-            notes.append(Note(reason, severity="warning"))
+            notes.append(Note("backtest.unreadable", vintage=vintage, error=error.args[0]))
             continue
         quarter, last_year = inputs.national.index[-1], inputs.volume.index[-1]
         if 1 <= (ahead := quarter.ordinal - _q4(last_year.year).ordinal) <= MAX_QUARTERS_AHEAD:

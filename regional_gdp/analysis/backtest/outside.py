@@ -40,7 +40,7 @@ def compare_outside(
     ours = pd.concat(estimates[rows].assign(basis=name) for name, rows in basis.items())
     pairs = theirs.merge(ours, on=KEY).merge(outcomes, on=KEY, how="left")
     if lost := len(theirs) - len(pairs.drop_duplicates(["source", *KEY])):
-        notes.append(Note(f"{lost} outside estimates have none of ours to be compared with."))
+        notes.append(Note("backtest.outside_unmatched", count=lost))
     pairs = pairs.assign(
         sample=np.where(pairs["year"].isin(shock_years), "shock", "calm"),
         theirs=pairs["value"] - pairs["their_nation"].fillna(pairs["nation"]),
@@ -61,13 +61,13 @@ def _with_own_nation(outside: pd.DataFrame, nation: str) -> tuple[pd.DataFrame, 
     )
     gives_nation = regional["source"].isin(national["source"])
     notes = [
-        Note(f"{source} gives no national rate, so its gaps are taken to ours.")
+        Note("backtest.outside_without_nation", source=source)
         for source in regional["source"][~gives_nation].unique()
     ]
     lacking = gives_nation & regional["their_nation"].isna()
     for source, rows in regional[lacking].groupby("source"):
-        reason = f"{len(rows)} of {source}'s rates are left out, for want of its national rate."
-        notes.append(Note(reason, ", ".join(sorted(set(rows["period"])))))
+        periods = ", ".join(sorted(set(rows["period"])))
+        notes.append(Note("backtest.outside_left_out", periods, count=len(rows), source=source))
     return regional[~lacking], notes
 
 

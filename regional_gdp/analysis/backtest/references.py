@@ -44,7 +44,7 @@ def read_outside(
     table["measure"] = table["measure"].str.lower()
     table.loc[(table["measure"] == "yoy") & (_frequency(table) == "Y"), "measure"] = "annual"
     if others := sorted(set(table["measure"]) - set(MEASURES)):
-        notes.append(Note(f"{file.name}: only growth is compared, and not {', '.join(others)}."))
+        notes.append(Note("backtest.only_growth", file=file.name, measures=others))
     table = table[table["measure"].isin(MEASURES)]
     if table.empty:
         raise InputError(f"{file.name} has no growth rate. Use the measures {', '.join(MEASURES)}.")
@@ -76,8 +76,7 @@ def _by_code(
         raise InputError(*(f"{file.name}: {problem}" for problem in error.problems)) from None
     table = table.assign(region=table["region"].map(codes))
     kept = table["region"].isin([*estimated, inputs.nation])
-    reason = f"{file.name}: regions that are estimated as part of a group are left out."
-    return table[kept], [] if kept.all() else [Note(reason)]
+    return table[kept], [] if kept.all() else [Note("backtest.grouped_regions", file=file.name)]
 
 
 def _frequency(table: pd.DataFrame) -> pd.Series:

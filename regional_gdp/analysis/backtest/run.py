@@ -98,7 +98,7 @@ def backtest(
     if (past and truth is not None) or quoted or "flash" in options.exercises:
         origins.append(Origin("past", inputs.national.index[-1], 0, "latest", lambda: inputs))
     if past and truth is None:
-        remarks.append(Note("There is no quarterly truth, so no quarter's error can be measured."))
+        remarks.append(Note("backtest.no_truth"))
     _require_something(len(origins), inputs)
     replayed = replay(origins, settings, options, runner)
 
@@ -137,11 +137,10 @@ def _usable_stored(
     ]
     known = {o.period for o in origins if o.exercise == "annual"} & set(inputs.volume.index)
     if options.vintages == "auto" and len(known) < YEARS_FOR_A_VERDICT:
-        reason = (
-            f"The {len(stored)} stored vintages estimate {len(known)} of the years whose figure is "
-            f"now out, and a verdict needs {YEARS_FOR_A_VERDICT}. Pseudo-vintages are used."
+        note = Note(
+            "backtest.few_vintages", count=len(stored), years=len(known), least=YEARS_FOR_A_VERDICT
         )
-        return [], [*unread, Note(reason)] if len(stored) > 1 else []
+        return [], [*unread, note] if len(stored) > 1 else []
     origins = [o for o in origins if o.exercise in options.exercises or o.period in quoted]
     if options.vintages == "stored" and not origins:
         raise InputError(
@@ -175,7 +174,7 @@ def _provisional(inputs: Inputs, cases: pd.DataFrame) -> list[Note]:
     years = inputs.provisional.index[inputs.provisional.any(axis="columns")]
     if (scored := years[years.year.isin(cases["year"])]).empty:
         return []
-    return [Note("These years are scored on provisional annual figures.", span(scored))]
+    return [Note("backtest.provisional", span(scored))]
 
 
 def _require_something(count: int, inputs: Inputs, notes: Sequence[Note] = ()) -> None:

@@ -115,29 +115,14 @@ def provisional_quarters(options: CycleOptions) -> int:
 
 def _remarks(panel: Panel, classical: phases.Phases, options: CycleOptions) -> Iterator[Note]:
     quarters = panel.levels.index
-    yield Note(
-        "The regions are balanced to one national path, so they move together partly by "
-        "construction: correlations and concordance are overstated, and leads and lags understated."
-    )
-    yield Note(
-        "The filter leans on forecasts here, so the cycle's turning points are provisional. Those "
-        f"of GDP itself are so in the last {MIN_CYCLE} quarters, and until their year is final.",
-        span(quarters[-provisional_quarters(options) :]),
-    )
+    yield Note("cycles.balanced_together")
+    provisional = span(quarters[-provisional_quarters(options) :])
+    yield Note("cycles.provisional", provisional, quarters=MIN_CYCLE)
     if len(quarters) < 2 * 4 * options.max_years:
-        yield Note(
-            f"{len(quarters)} quarters hold fewer than two cycles of {options.max_years:g} years, "
-            "so amplitudes, correlations and their verdicts are rough.",
-            severity="warning",
-        )
+        yield Note("cycles.short_sample", quarters=len(quarters), years=options.max_years)
     for region, turns in classical.turns.items():
         if classical.contracting[region].iloc[0]:
             falling = quarters[: turns[0].at + 1] if turns else quarters
-            reason = "GDP is falling when the data start. With no peak, that is not listed."
-            yield Note(reason, span(falling), region=region)
+            yield Note("cycles.falling_at_start", span(falling), region=region)
     if len(panel.regions) > options.max_regions:
-        yield Note(
-            f"{len(panel.regions)} regions are over the limit of {options.max_regions}, so "
-            "concordance is given with the nation only. Raise max_regions to have every pair.",
-            severity="warning",
-        )
+        yield Note("cycles.too_many_for_pairs", count=len(panel.regions), most=options.max_regions)

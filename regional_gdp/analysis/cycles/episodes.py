@@ -22,17 +22,15 @@ def find_shocks(
     for first, last in _episodes(national) if options.shocks is None else options.shock_spans():
         shocks[(quarters >= first) & (quarters <= last)] = True
         if last < quarters[0] or first > quarters[-1]:
-            period = span(pd.period_range(first, last))
-            notes.append(Note("This shock lies outside the data.", period, severity="warning"))
+            notes.append(Note("cycles.shock_outside", span(pd.period_range(first, last))))
     period = span(quarters[shocks])
     if not shocks.any():
-        notes.append(Note("There is no shock period, so results are given for all quarters only."))
+        notes.append(Note("cycles.no_shock"))
     elif (~shocks).sum() < fewest_calm:
-        reason = "Too few quarters lie outside the shocks to give results without them."
-        notes.append(Note(reason, period, severity="warning"))
+        notes.append(Note("cycles.few_calm_quarters", period))
         shocks[:] = False
     else:
-        notes.append(Note("Results are given with and without these shock quarters.", period))
+        notes.append(Note("cycles.shocks", period))
     return shocks, tuple(notes)
 
 

@@ -1,6 +1,5 @@
 """From a release's tables to the gapless panel that the analyses read."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,14 +9,13 @@ import pandas as pd
 from regional_gdp.analysis.cycles.episodes import find_shocks
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
-from regional_gdp.periods import span
+from regional_gdp.periods import parse_period, span
 from regional_gdp.pipeline.cycle_options import CycleOptions
 
 # The nation's label among the regions. The readers let no region have it.
 NATION = "national"
 ALL, WITHOUT_SHOCKS = "all", "without_shocks"
 FEWEST_QUARTERS = 12
-_QUARTER = re.compile(r"[12][0-9]{3}-?Q[1-4]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +73,7 @@ def read_panel(
     _require_volumes(levels)
     shocks, notes = find_shocks(levels[NATION], options, FEWEST_QUARTERS)
     if len(ahead):
-        notes = (Note("Forecast quarters are left out.", span(ahead)), *notes)
+        notes = (Note("cycles.forecasts_left_out", span(ahead)), *notes)
     weights = _weights(annual, quarters[-1].year).reindex(columns[:-1])
     return Panel(levels, unsettled.astype(bool), weights, shocks, notes)
 
@@ -98,12 +96,11 @@ def _rows(table: pd.DataFrame, name: str, columns: list[str]) -> pd.DataFrame:
     if unnamed := [column for column in columns[:-1] if rows[column].isna().any()]:
         raise InputError(f"{name} has a row with no {unnamed[0]}. Fill it in, or drop the row.")
     spelled = rows["period"].unique()
-    if wrong := [text for text in spelled if not _QUARTER.fullmatch(str(text))]:
-        raise InputError(f"{name} has the period {wrong[0]!r}. Write quarters as 2024Q1.")
+    quarters = [parse_period(text, name) for text in spelled]
+    if wrong := [period for period in quarters if period.freqstr != "Q-DEC"]:
+        raise InputError(f"{name} has the period '{wrong[0]}'. Write quarters as 2024Q1.")
     return rows.assign(
-        period=pd.PeriodIndex(spelled, freq="Q").take(
-            pd.Index(spelled).get_indexer(rows["period"])
-        ),
+        period=pd.PeriodIndex(quarters).take(pd.Index(spelled).get_indexer(rows["period"])),
         volume=pd.to_numeric(rows["volume"], errors="coerce").astype(float),
         status=table.get("status", ""),
     )

@@ -173,40 +173,29 @@ def _joined(tables: list[pd.DataFrame], columns: dict) -> pd.DataFrame:
 def _omissions(panel: Panel, options: CycleOptions) -> Iterator[Note]:
     count, long = len(panel.regions), _long_samples(panel)
     if count > options.max_regions:
-        yield Note(
-            f"{count} regions are over the limit of {options.max_regions}, so common trends are "
-            f"left out. Raise max_regions to fit all {count * (count - 1) // 2:,} pairs.",
-            severity="warning",
-        )
+        pairs = count * (count - 1) // 2
+        yield Note("cycles.too_many_for_trends", count=count, most=options.max_regions, pairs=pairs)
     elif count == 1:
-        yield Note("There is one region, so there are no common trends to look for.")
+        yield Note("cycles.one_region")
     elif len(long) < len(panel.samples):
-        which = "Common trends without shocks" if long else "Common trends"
-        reason = f"{which} are left out: the models need {FEWEST_QUARTERS} quarters to predict."
-        yield Note(reason, severity="warning")
+        code = "cycles.calm_too_short_for_trends" if long else "cycles.too_short_for_trends"
+        yield Note(code, quarters=FEWEST_QUARTERS)
 
 
 def _remarks(
     sample: str, pairs: pd.DataFrame, clusters: pd.DataFrame, trending: pd.Index
 ) -> Iterator[Note]:
     where = "Over all quarters" if sample == ALL else "Without shocks"
-    for marked, what in (
-        (pairs["model"] == VAR, "have a VAR(2), since their VARMA(1,1) did not converge"),
-        (pairs["model"] == COLLINEAR, "move exactly together, and are put at distance 0"),
-        (pairs["stationary"], "are stationary, and are excluded"),
+    for marked, code in (
+        (pairs["model"] == VAR, "cycles.var_pairs"),
+        (pairs["model"] == COLLINEAR, "cycles.collinear_pairs"),
+        (pairs["stationary"], "cycles.stationary_pairs"),
     ):
         if marked.any():
-            yield Note(f"{where}, {marked.sum()} of {len(pairs)} pairs {what}.")
+            yield Note(code, sample=where, count=marked.sum(), pairs=len(pairs))
     for region in clusters["region"][~clusters["region"].isin(trending)]:
-        yield Note(f"{where}, its GDP has no trend, so it is in no cluster.", region=region)
+        yield Note("cycles.no_trend", region=region, sample=where)
     if clusters["cluster"].isna().all():
-        yield Note(
-            f"{where}, {len(trending)} regions have a trend: too few to cluster. There must be "
-            "more of them than the setting groups.",
-            severity="warning",
-        )
+        yield Note("cycles.too_few_to_cluster", sample=where, count=len(trending))
     elif (silhouette := clusters["silhouette"].mean()) <= WEAK_GROUPS:
-        yield Note(
-            f"{where}, the clusters are weak (mean silhouette {silhouette:.2f}): regions are "
-            "hardly nearer to their own than to the next. Read them as exploratory."
-        )
+        yield Note("cycles.weak_clusters", sample=where, silhouette=silhouette)

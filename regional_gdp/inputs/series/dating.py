@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regional_gdp.errors import InputError
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.periods import DATE, FREQUENCY, MONTH, QUARTER, YEAR, to_period
 
@@ -77,6 +78,19 @@ def with_frequencies(
     return (
         figures[~np.isin(figures["series"], figures["series"][mixed])] if mixed.any() else figures
     )
+
+
+def require_usual_spacing(written: pd.DataFrame, months: int, file: str) -> None:
+    """Refuse one series' dates if, taken for periods of `months`, most would have gaps between."""
+    steps = np.diff(np.unique(written["start"]))
+    if not steps.size or (written["months"] == months).all():
+        return
+    # The lower quartile is moved neither by gaps nor by a stray date.
+    if (apart := int(np.quantile(steps, 0.25, method="higher"))) > months:
+        raise InputError(
+            f"The dates of {file} are usually {apart} months apart. Give one value for each month "
+            "or quarter; if some are missing, write periods, such as 2024Q3, in place of dates."
+        )
 
 
 def _refuse_mixed(

@@ -21,6 +21,7 @@ from regional_gdp.inputs.layout.figures import (
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import (
     once_each,
+    require_usual_spacing,
     series_numbers,
     split_series,
     with_frequencies,
@@ -139,13 +140,14 @@ def _note_assumptions(accounts: AnnualTable, has_series: bool, reading: Reading)
 def read_series(file: SourceFile, options: ReadOptions = DEFAULTS) -> pd.Series:
     """A ``period, value`` file, on a gapless index from its first value to its last."""
     reading = Reading(options, file.name)
-    figures = read_figures(file, Shape((), ("value",)), reading)
-    figures = figures[figures["value"].notna()]
+    written = read_figures(file, Shape((), ("value",)), reading)
+    figures = written[written["value"].notna()]
     figures = with_frequencies(figures, np.zeros(len(figures)), lambda _: "the series", reading)
     figures = once_each(figures, [], "value", lambda _: "the series", reading)
     reading.finish()
     if figures.empty:
         raise InputError(f"{file.name} has no values. Give a period and a value on each row.")
+    require_usual_spacing(written, figures["months"].iloc[0], file.name)
     return split_series(figures)[1][0]
 
 
