@@ -1,6 +1,6 @@
 """One vintage of inputs, read and checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
@@ -37,6 +37,16 @@ class Inputs:
         regions: ``name`` and the grouping columns, by region; "" where a region is in no group.
         nation: The nation's code.
         sector_shares: ``region, sector, year, share``, if given.
+        annual_sectors: ``region, sector, year, nominal, volume``. Empty cells stay, as NaN.
+        national_sectors: ``sector, period, volume, nominal``, likewise.
+        sectors: ``name`` and the grouping columns, by sector, in the file's order.
+        quarterly: ``region, period, volume, qoq, yoy, source``, with one figure in each row.
+        subregions: ``region, parent, year, nominal, volume, name``.
+        population: ``region, year, population``, of regions, subregions or the nation.
+        subregion_series, subregion_meta: As `series` and `meta`, for the subregions.
+
+    The six optional tables are None unless given. They are sorted by their labels and in time;
+    ``year`` holds whole numbers and ``period`` quarters. `accounts.optional` declares them.
         flash: The quarters whose national volume is a flash estimate.
     """
 
@@ -51,4 +61,12 @@ class Inputs:
     nation: str
     sector_shares: pd.DataFrame | None
     notes: tuple[Note, ...]
+    annual_sectors: pd.DataFrame | None = None
+    national_sectors: pd.DataFrame | None = None
+    sectors: pd.DataFrame | None = None
+    quarterly: pd.DataFrame | None = None
+    subregions: pd.DataFrame | None = None
+    population: pd.DataFrame | None = None
+    subregion_series: dict[tuple[str, str], pd.Series] = field(default_factory=dict)
+    subregion_meta: dict[str, IndicatorMeta] = field(default_factory=dict)
     flash: tuple[pd.Period, ...] = ()

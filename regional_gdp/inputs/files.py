@@ -6,9 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.errors import InputError
 
-TABLES = ("annual", "national", "indicators", "indicators_meta", "regions", "sector_shares")
+TABLES = (
+    *("annual", "national", "indicators", "indicators_meta", "regions", "sector_shares"),
+    *OPTIONAL_TABLES,
+)
 EXTENSIONS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 MAX_FILE_BYTES = 1_000_000_000

@@ -9,13 +9,14 @@ from dataclasses import replace
 import pandas as pd
 
 from regional_gdp.accounts.groups import merge_groups
+from regional_gdp.accounts.optional import until
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
 from regional_gdp.pipeline.regressions.region import TRACKER
 from regional_gdp.pipeline.settings import Settings, TrackerSettings
-from regional_gdp.pipeline.stages.raw_indicators import PRODUCTION_INDEX
+from regional_gdp.pipeline.stages.raw_indicators import PRODUCTION_INDEX, SeriesKey
 
 
 def in_scope(inputs: Inputs, settings: Settings, day: datetime.date | None = None) -> Inputs:
@@ -82,26 +83,36 @@ def _known_on(inputs: Inputs, day: datetime.date) -> Inputs:
         raise InputError(f"The accounts start after the vintage's day, {day}. Check its name.")
     dropped("National figures", inputs.national.index.difference(national.index))
     dropped("Annual figures", inputs.volume.index.difference(years))
-    series, late = {}, defaultdict(set)
-    for key, values in inputs.series.items():
-        last = month if values.index.freqstr == "M" else quarter
-        if values.index.asi8[-1] > last.ordinal:
-            late[key[1], last.freqstr].update(values.index[values.index > last])
-            values = values.loc[:last]
-            values = values.loc[: values.last_valid_index()]
-        if len(values):
-            series[key] = values
+    late = defaultdict(set)
+
+    def known(every: dict[SeriesKey, pd.Series]) -> dict[SeriesKey, pd.Series]:
+        series = {}
+        for key, values in every.items():
+            last = month if values.index.freqstr == "M" else quarter
+            if values.index.asi8[-1] > last.ordinal:
+                late[key[1], last.freqstr].update(values.index[values.index > last])
+                values = values.loc[:last]
+                values = values.loc[: values.last_valid_index()]
+            if len(values):
+                series[key] = values
+        return series
+
+    series, subregion_series = known(inputs.series), known(inputs.subregion_series)
     for (indicator, _), periods in late.items():
         dropped("Values", pd.PeriodIndex(list(periods)), indicator)
     shares = inputs.sector_shares
     if shares is not None and (future := shares["year"] >= day.year).any():
         dropped("Sector shares", pd.PeriodIndex(shares["year"][future].astype(str), freq="Y"))
         shares = shares[~future]
+    inputs, lost = until(inputs, lambda table: pd.Period(day, table.frequency) - 1)
+    for name, periods in lost.items():
+        notes.append(Note("tables.later_than_vintage", span(periods), table=name, day=day))
     return replace(
         _with_years(inputs, years),
         group_volume=inputs.group_volume.loc[[p < year for p in inputs.group_volume.index]],
         national=national,
         series=series,
+        subregion_series=subregion_series,
         sector_shares=shares,
         notes=tuple(notes),
     )

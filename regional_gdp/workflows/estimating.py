@@ -46,6 +46,12 @@ def estimate(
     sector_shares: pd.DataFrame | None = None,
     method: str | None = None,
     settings: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    annual_sectors: pd.DataFrame | None = None,
+    national_sectors: pd.DataFrame | None = None,
+    sectors: pd.DataFrame | None = None,
+    quarterly: pd.DataFrame | None = None,
+    subregions: pd.DataFrame | None = None,
+    population: pd.DataFrame | None = None,
 ) -> Estimate:
     """Estimate quarterly GDP by region. Nothing is written.
 
@@ -69,6 +75,12 @@ def estimate(
         indicators_meta=indicators_meta,
         regions=regions,
         sector_shares=sector_shares,
+        annual_sectors=annual_sectors,
+        national_sectors=national_sectors,
+        sectors=sectors,
+        quarterly=quarterly,
+        subregions=subregions,
+        population=population,
         options=chosen.inputs,
     )
     run = run_stages(in_scope(inputs, chosen), chosen, Runner(compute=chosen.compute))

@@ -8,6 +8,7 @@ from typing import Literal, Self
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.grids import decode_text, read_toml
 from regional_gdp.inputs.files import TABLES, SourceFile
@@ -52,6 +53,8 @@ class Source(BaseModel):
     @model_validator(mode="after")
     def _names_a_series(self) -> Self:
         stem = self.series.partition(".")[0].lower()
+        if stem in OPTIONAL_TABLES:  # An indicator may have had one of these names before.
+            return self
         if stem in (*TABLES, "volume", "nominal") and self.series not in (*ACCOUNTS, *TABLES):
             raise ValueError(f'"{self.series}" must be an indicator or one of {listing(ACCOUNTS)}')
         if self.is_whole_table and self.model_fields_set - {"series", "file"}:
@@ -64,7 +67,8 @@ class Source(BaseModel):
     @property
     def is_whole_table(self) -> bool:
         """Whether the file is one of our own tables, under a name of the user's."""
-        return self.series in TABLES
+        sliced = self.series in OPTIONAL_TABLES and self.model_fields_set - {"series", "file"}
+        return self.series in TABLES and not sliced
 
     @property
     def table(self) -> str:

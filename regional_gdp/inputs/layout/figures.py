@@ -44,6 +44,7 @@ class Shape:
     numbers: tuple[str, ...]
     extras: tuple[str, ...] = ()
     time: str = "period"  # what the contract calls the column of periods
+    rates: tuple[str, ...] = ()  # numbers that may have a % sign while the others have none
 
 
 def open_grids(source: TableSource, reading: Reading) -> list[Grid]:
@@ -74,11 +75,14 @@ def read_figures(
             )
     if "provisional" in table.cells:
         table.cells["marked"] = table.cells.pop("provisional")
-    labels = [name for name in (*shape.keys, "marked", "measure") if name in table.cells]
+    labels = [
+        name for name in (*shape.keys, *shape.extras, "marked", "measure") if name in table.cells
+    ]
     numbers = ["value"] if "measure" in labels else [n for n in shape.numbers if n in table.cells]
     figures = observe(table, labels, numbers, reading)
     series = [name for name in ("indicator", "measure") if name in labels]
-    refuse_mixed_percent(figures, numbers, series, reading)
+    rates = [name for name in numbers if name in shape.rates]
+    refuse_mixed_percent(figures, rates or numbers, series, reading)
     figures = _with_every_key(figures, shape.keys, numbers, reading)
     if "measure" in labels:
         figures = _by_measure(figures, shape, reading)

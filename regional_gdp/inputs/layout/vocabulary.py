@@ -8,7 +8,8 @@ from regional_gdp.text import fold
 _COLUMNS = {
     "region": "regions, region code, code, geo, territory, state, area, nuts, nuts2, nuts 2, "
     "codigo, comunidad, comunidad autonoma, comunidades autonomas, ccaa, cc aa, "
-    "comunidades y ciudades autonomas, provincia, provincias, territorio, regione, regioni, codice",
+    "comunidades y ciudades autonomas, provincia, provincias, territorio, regione, regioni, "
+    "codice, subregion",
     "period": "time period, time, date, obs date, observation date, year, quarter, month, periodo, "
     "fecha, ano, anio, anyo, ejercicio, trimestre, mes, tempo, data, anno, mese",
     "year": "ano, anio, anyo, ejercicio, anno",
@@ -29,6 +30,11 @@ _COLUMNS = {
     "lag_days": "lag, retraso, dias de retraso, ritardo, giorni di ritardo",
     "role": "rol, papel, funcion, ruolo",
     "sector": "industry, rama, settore",
+    "parent": "parent region, parent code, padre, region padre, pertenece a, appartiene a",
+    "population": "poblacion, popolazione",
+    "qoq": "q o q, q q, quarter on quarter, intertrimestral, tasa intertrimestral, congiunturale",
+    "yoy": "y o y, y y, year on year, interanual, tasa interanual, tendenziale",
+    "source": "fuente, fonte",
     "share": "weight, peso, cuota, participacion, quota",
 }
 _KEYWORDS = {

@@ -149,6 +149,8 @@ class Gazetteer:
         self.nation = nation or built_in or (prefix if len(prefix) > 1 else UNNAMED_NATION)
         self._totals = TOTALS | {fold(self.nation), fold(prefix or self.nation)}
         self._ours: dict[str, str] = {}  # built-in code to this vintage's
+        self.parents: dict[str, str] = {}  # of the subregions, once they are learnt
+        self._subregions = Directory({})
         self.twins: list[tuple[str, str]] = []  # regions that are one built-in place
         if self.country:
             self._totals |= self.country.spellings
@@ -168,6 +170,14 @@ class Gazetteer:
             self.nation = named[0].code
             self._totals |= named[0].spellings
 
+    def learn_subregions(self, names: Mapping[str, str], parents: Mapping[str, str]) -> None:
+        """An only child that has its parent's code is no place apart."""
+        self.parents = {code: parent for code, parent in parents.items() if code != parent}
+        built_in = {code: self.part_of(names[code]) or self.part_of(code) for code in self.parents}
+        self._subregions = Directory(
+            {code: [names[code], part[1] if part else ""] for code, part in built_in.items()}
+        )
+
     def _place(self, label: str) -> str | None:
         return self.country.directory.find(label) if self.country else None
 
@@ -184,8 +194,17 @@ class Gazetteer:
         return found
 
     def code_or_part(self, label: str) -> str:
-        """A region's code or else a province's name, to be added up; "" if it is neither."""
-        return self.find(label) or (self.part_of(label) or ("", ""))[1]
+        """A region's code, a subregion's, or a province's name; "" if it is none of them."""
+        if code := label if label in self.parents else self.find(label):
+            return code
+        province = (self.part_of(label) or ("", ""))[1]
+        return self._subregions.find(province or label) or province
+
+    def whole_of(self, code: str) -> str | None:
+        """The region that a subregion or a province, as `code_or_part` gives it, adds up to."""
+        if code in self.parents or self.find(code):
+            return self.parents.get(code)
+        return (self.part_of(code) or (None,))[0]
 
     def share_known(self, labels: Collection[str]) -> float:
         """The share of labels that name a region, a province or the nation; 0 if only totals."""
@@ -205,10 +224,15 @@ class Gazetteer:
                 return self._ours[whole], self.country.names[place]
         return None
 
-    def parts(self, region: str) -> set[str]:
-        """The names of the provinces that add up to a region."""
-        whole = next(place for place, code in self._ours.items() if code == region)
-        return {self.country.names[p] for p in self.country.parts[whole]} if self.country else set()
+    def parts(self, region: str) -> list[set[str]]:
+        """Each way to add up to a region: from its built-in provinces, or its subregions."""
+        ways = [
+            {self.code_or_part(self.country.names[part]) for part in parts}
+            for whole, parts in (self.country.parts.items() if self.country else ())
+            if self.country and self._ours.get(whole) == region
+        ]
+        children = {code for code, parent in self.parents.items() if parent == region}
+        return [*ways, children] if children else ways
 
     def wholes_with_parts(self) -> dict[str, list[str]]:
         """The regions all of whose built-in parts are regions too."""

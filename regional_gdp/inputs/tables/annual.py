@@ -1,6 +1,5 @@
 """The annual regional accounts, which define the regions."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from regional_gdp.inputs.layout.vocabulary import KEYWORDS
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import at_frequency, once_each, period_index, period_of
 from regional_gdp.inputs.series.gazetteer import Directory, Gazetteer
+from regional_gdp.inputs.tables.descriptions import by_code
 from regional_gdp.inputs.tables.totals import find_totals, refuse_double_counting
 from regional_gdp.periods import YEAR, span
 from regional_gdp.text import fold, listing, quoted, spelling
@@ -96,7 +96,11 @@ def read_accounts(
         raise InputError(f"{reading.file} has no volumes. Give each region's annual GDP.")
     labels = figures["region"].array.categories.tolist()
     files.check_limit(reading.file, len(labels), files.MAX_REGIONS, "regions")
-    listed = _listed(described)
+    listed = (
+        pd.DataFrame({"name": []}, dtype="str")
+        if described is None
+        else by_code(described, "region")
+    )
     figures = _with_listed_codes(figures, listed, reading)
     volume, nominal, provisional = _panels(figures, ("volume", "nominal", "provisional"))
 
@@ -127,26 +131,6 @@ def read_accounts(
         regions,
         gazetteer,
     )
-
-
-def _listed(described: Table | None) -> pd.DataFrame:
-    """The `regions` table by code, with ``name`` first and no empty grouping."""
-    if described is None:
-        return pd.DataFrame({"name": []}, dtype="str")
-    cells = {name: described.texts(name) for name in described.cells}
-    index = cells.pop("region")
-    groupings = {
-        name: column if name == "name" else _usual_spellings(column)
-        for name, column in cells.items()
-        if any(column)
-    }
-    return pd.DataFrame({"name": ""} | groupings, index=index, dtype="str")
-
-
-def _usual_spellings(labels: list[str]) -> list[str]:
-    """Norte and NORTE are one group."""
-    usual = {spelling(label): label for label, _ in Counter(labels).most_common()[::-1]}
-    return [usual[spelling(label)] for label in labels]
 
 
 def _with_listed_codes(

@@ -1,6 +1,7 @@
-"""The tables that describe the others: `regions` and `indicators_meta`."""
+"""The tables that describe the others: `regions`, `sectors` and `indicators_meta`."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from regional_gdp.inputs.layout.columns import Table
 from regional_gdp.inputs.layout.figures import TableSource, find_records, without_footnotes
 from regional_gdp.inputs.layout.vocabulary import KEYWORDS
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.text import fold, nearest, quoted
+from regional_gdp.text import fold, nearest, quoted, spelling
 
 _DAYS = re.compile(r"[0-9]{1,4}([.,][0-9]+)?([eE]\+?0?[0-2])?")
 _CHOICES = {
@@ -27,6 +28,31 @@ def read_regions(source: TableSource, reading: Reading) -> Table:
     """The `regions` table: ``region``, perhaps ``name``, and any groupings."""
     table = find_records(source, ["region"], ["name"], reading, rest=True)
     return _each_once(without_footnotes(table, reading), "region", reading)
+
+
+def read_sectors(source: TableSource, reading: Reading) -> pd.DataFrame:
+    """``name`` and any groupings, by sector."""
+    table = find_records(source, ["sector"], ["name"], reading, rest=True)
+    listed = by_code(_each_once(without_footnotes(table, reading), "sector", reading), "sector")
+    return listed.assign(name=listed["name"].mask(listed["name"] == "", listed.index))
+
+
+def by_code(table: Table, key: str) -> pd.DataFrame:
+    """A list of regions or sectors by code, with ``name`` first and no empty grouping."""
+    cells = {name: table.texts(name) for name in table.cells}
+    index = cells.pop(key)
+    groupings = {
+        name: column if name == "name" else _usual_spellings(column)
+        for name, column in cells.items()
+        if any(column)
+    }
+    return pd.DataFrame({"name": ""} | groupings, index=index, dtype="str")
+
+
+def _usual_spellings(labels: list[str]) -> list[str]:
+    """Norte and NORTE are one group."""
+    usual = {spelling(label): label for label, _ in Counter(labels).most_common()[::-1]}
+    return [usual[spelling(label)] for label in labels]
 
 
 def _each_once(table: Table, key: str, reading: Reading) -> Table:

@@ -111,26 +111,32 @@ def with_region_codes(
 def add_up_provinces(
     figures: pd.DataFrame, gazetteer: Gazetteer, indices: Collection[str], reading: Reading
 ) -> pd.DataFrame:
-    """Sum provinces into a region with no series of its own, in the periods that all have."""
+    """Sum provinces into a region with no series of its own, in the periods that all have.
+
+    Those that are subregions keep their own records as well.
+    """
     labels = figures["region"].array.categories
-    wholes = {
-        x: part[0] for x in labels if not gazetteer.find(x) and (part := gazetteer.part_of(x))
-    }
+    wholes = {label: whole for label in labels if (whole := gazetteer.whole_of(label))}
     if not wholes:
         return figures
     is_part = figures["region"].isin(list(wholes))
     own, parts = figures[~is_part], figures[is_part]
     present = set(own[list(KEYS)].drop_duplicates().itertuples(index=False, name=None))
-    sums, added = [], []
+    sums, added, apart = [], [], []
     by_region = parts.groupby([parts["region"].astype(object).map(wholes), "indicator"])
     for (region, indicator), records in by_region:
         if (region, indicator) in present:
             continue
-        needed = gazetteer.parts(region)
-        if fault := _why_no_sum(records, needed, indicator in indices):
+        given = set(records["region"])
+        needed = min(gazetteer.parts(region), key=lambda way: len(way - given))
+        if fault := _why_no_sum(records, needed, indicator in indices and len(needed) > 1):
+            if given <= gazetteer.parents.keys():
+                apart.append((indicator, region))
+                continue
             text = f"{indicator} cannot be added up from provinces to {gazetteer.names[region]}"
             reading.refuse(records.head(1), lambda _, text=f"{text}: {fault}": text)  # type: ignore[misc]
             continue
+        records = records[records["region"].isin(list(needed))]
         by_period = records.groupby("start")
         total = records.assign(
             region=region,
@@ -140,11 +146,17 @@ def add_up_provinces(
         whole = by_period["value"].transform("size") == len(needed)
         sums.append(total[whole].drop_duplicates("start"))
         added.append((indicator, region))
+    kept = parts[parts["region"].isin(list(gazetteer.parents))]
     for indicator in sorted(set(parts["indicator"])):
         regions = [region for name, region in added if name == indicator]
-        code = "tables.provinces_added" if regions else "tables.provinces_unused"
-        reading.note(code, indicator=indicator, regions=regions)
-    figures = pd.concat([own, *sums]).astype({"region": object}).astype({"region": "category"})
+        if regions:
+            reading.note("tables.provinces_added", indicator=indicator, regions=regions)
+        elif not (kept["indicator"] == indicator).any():
+            reading.note("tables.provinces_unused", indicator=indicator)
+        if regions := [region for name, region in apart if name == indicator]:
+            reading.note("tables.subregions_alone", indicator=indicator, regions=regions)
+    figures = pd.concat([own, kept, *sums])
+    figures = figures.astype({"region": object}).astype({"region": "category"})
     figures = figures.assign(series=series_numbers(figures, KEYS))
     return figures.sort_values(["series", "start"], ignore_index=True)
 
@@ -184,4 +196,30 @@ def read_shares(
     )
     return (
         shares.sort_values(["region", "sector", "year"], ignore_index=True) if len(shares) else None
+    )
+
+
+def shares_from_sectors(
+    value_added: pd.DataFrame,
+    sectors: pd.DataFrame | None,
+    meta: Mapping[str, IndicatorMeta],
+    reading: Reading,
+) -> pd.DataFrame | None:
+    """`sector_shares` for the sector indices, from the years in which a region has all of theirs.
+
+    An index may be of one sector of `annual_sectors`, or of a group of them in `sectors`.
+    """
+    cells = value_added.pivot(index=["region", "year"], columns="sector", values="nominal")
+    members = {spelling(code): [code] for code in cells.columns}
+    for _, groups in () if sectors is None else sectors.drop(columns="name").items():
+        for group, codes in groups[groups.index.isin(cells.columns)].groupby(groups):
+            members.setdefault(spelling(group), list(codes.index))
+    indices = [c for c, entry in meta.items() if entry.role == "sector" and spelling(c) in members]
+    sums = {code: cells[members[spelling(code)]].sum(axis=1, skipna=False) for code in indices}
+    if (shares := pd.DataFrame(sums).dropna()).empty:
+        return None
+    reading.note("tables.shares_from_sectors", sectors=indices)
+    long = shares.rename_axis(columns="sector").stack().rename("share").reset_index()
+    return long[["region", "sector", "year", "share"]].sort_values(
+        ["region", "sector", "year"], ignore_index=True
     )

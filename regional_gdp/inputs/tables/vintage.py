@@ -29,8 +29,14 @@ from regional_gdp.inputs.series.dating import (
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.inputs.tables.annual import AnnualTable, read_accounts
 from regional_gdp.inputs.tables.descriptions import describe, read_meta, read_regions
-from regional_gdp.inputs.tables.indicators import as_series, indicator_figures, read_shares
+from regional_gdp.inputs.tables.indicators import (
+    as_series,
+    indicator_figures,
+    read_shares,
+    shares_from_sectors,
+)
 from regional_gdp.inputs.tables.national import read_national
+from regional_gdp.inputs.tables.optional import read_optional
 from regional_gdp.periods import EPOCH, YEAR, to_period
 from regional_gdp.text import clean
 
@@ -52,16 +58,16 @@ def inputs_from_frames(
     national: pd.DataFrame,
     indicators: pd.DataFrame | None = None,
     *,
-    indicators_meta: pd.DataFrame | None = None,
-    regions: pd.DataFrame | None = None,
-    sector_shares: pd.DataFrame | None = None,
     options: ReadOptions = DEFAULTS,
+    **others: pd.DataFrame | None,
 ) -> Inputs:
     """As `read_inputs`, from data frames laid out like the files."""
-    frames = (annual, national, indicators, indicators_meta, regions, sector_shares)
+    if unknown := others.keys() - set(TABLES):
+        raise TypeError(f"There is no table {min(unknown)}. The tables: {', '.join(TABLES)}.")
+    frames = {"annual": annual, "national": national, "indicators": indicators} | others
     given = {
         table: frame
-        for table, frame in zip(TABLES, frames, strict=True)
+        for table, frame in frames.items()
         if frame is not None and (table in _REQUIRED or not getattr(frame, "empty", False))
     }
     return _read(given, options)
@@ -92,6 +98,7 @@ def _read(sources: Mapping[str, TableSource], options: ReadOptions) -> Inputs:
         if "indicators_meta" in sources:
             given = read_meta(sources["indicators_meta"], reading["indicators_meta"])
     gazetteer = accounts.gazetteer if accounts else None
+    optional = read_optional(sources, accounts, reading)
     with whole.carrying_on():
         if "indicators" in sources:
             groups = accounts.groups if accounts else set()
@@ -106,6 +113,9 @@ def _read(sources: Mapping[str, TableSource], options: ReadOptions) -> Inputs:
     meta = describe(sorted({code for _, code in series}), given, reading["indicators_meta"])
     whole.finish()
     assert accounts is not None and national is not None
+    within = {key: series.pop(key) for key in list(series) if key[0] in accounts.gazetteer.parents}
+    if shares is None and (value_added := optional.get("annual_sectors")) is not None:
+        shares = shares_from_sectors(value_added, optional.get("sectors"), meta, whole)
     _note_assumptions(accounts, bool(series), whole)
     volume, deflated = at_the_nations_prices(
         accounts.volume, accounts.nominal, national, reading["annual"].file
@@ -117,13 +127,22 @@ def _read(sources: Mapping[str, TableSource], options: ReadOptions) -> Inputs:
         accounts.group_volume,
         national.drop(columns="flash"),
         series,
-        meta,
+        _described(series, meta),
         accounts.regions,
         accounts.gazetteer.nation,
         shares,
         (*dict.fromkeys(whole.notes), *deflated),
         flash=tuple(national["flash"].dropna().index),
+        **optional,
+        subregion_series=within,
+        subregion_meta=_described(within, meta),
     )
+
+
+def _described(
+    series: Iterable[tuple[str, str]], meta: Mapping[str, IndicatorMeta]
+) -> dict[str, IndicatorMeta]:
+    return {code: meta[code] for code in sorted({code for _, code in series})}
 
 
 def _file_name(table: str, source: TableSource | None) -> str:

@@ -1,0 +1,116 @@
+"""The optional tables, each declared once. Reading, cutting and explaining all go by this list."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import pandas as pd
+
+from regional_gdp.accounts.tables import Inputs
+from regional_gdp.periods import EPOCH
+
+
+@dataclass(frozen=True)
+class OptionalTable:
+    """A table that `Inputs` holds under the same name, as a tidy frame or None.
+
+    Attributes:
+        keys: The labels that tell one series from another.
+        time: ``year`` holds whole numbers and ``period`` quarters; "" if it has no dates.
+        figures: Its columns of numbers. The first is required, or with `one_figure` any one.
+        texts: Further labels, which may be left out.
+        cause: What a revision that comes from it is put down to.
+        lag_days: From a period's end to its release, in a backtest. None is with the annual
+            regional accounts.
+    """
+
+    name: str
+    keys: tuple[str, ...]
+    time: Literal["year", "period", ""]
+    figures: tuple[str, ...]
+    cause: str
+    texts: tuple[str, ...] = ()
+    one_figure: bool = False
+    lag_days: int | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.keys, *filter(None, [self.time]), *self.figures, *self.texts]
+
+    @property
+    def required(self) -> list[str]:
+        figure = "/".join(self.figures if self.one_figure else self.figures[:1])
+        return [*self.keys, *filter(None, [self.time, figure])]
+
+    @property
+    def frequency(self) -> str:
+        return "Y" if self.time == "year" else "Q"
+
+    def periods(self, frame: pd.DataFrame) -> pd.PeriodIndex:
+        """Each row's year or quarter."""
+        if self.time == "year":
+            return pd.PeriodIndex.from_ordinals(frame["year"] - EPOCH, freq=self.frequency)
+        return pd.PeriodIndex(frame["period"], freq=self.frequency)
+
+
+# On the day of the national flash, a lag of 90 days leaves the quarter before.
+OPTIONAL_TABLES = {
+    table.name: table
+    for table in (
+        OptionalTable("sectors", ("sector",), "", (), "sectors", texts=("name",)),
+        OptionalTable(
+            "annual_sectors", ("region", "sector"), "year", ("nominal", "volume"), "sectors"
+        ),
+        OptionalTable(
+            "national_sectors", ("sector",), "period", ("volume", "nominal"), "sectors", lag_days=90
+        ),
+        OptionalTable(
+            "quarterly",
+            ("region",),
+            "period",
+            ("volume", "qoq", "yoy"),
+            "official_quarters",
+            texts=("source",),
+            one_figure=True,
+            lag_days=90,
+        ),
+        OptionalTable(
+            "subregions",
+            ("region", "parent"),
+            "year",
+            ("nominal", "volume"),
+            "subregions",
+            texts=("name",),
+        ),
+        OptionalTable("population", ("region",), "year", ("population",), "population"),
+    )
+}
+
+
+def given_tables(inputs: Inputs) -> Iterator[tuple[OptionalTable, pd.DataFrame]]:
+    """The optional tables that the inputs have."""
+    for name, table in OPTIONAL_TABLES.items():
+        if (frame := getattr(inputs, name)) is not None:
+            yield table, frame
+
+
+def until(
+    inputs: Inputs, last: Callable[[OptionalTable], pd.Period]
+) -> tuple[Inputs, dict[str, pd.PeriodIndex]]:
+    """The inputs with each dated table ending at its `last` period, and what each one lost."""
+    kept: dict[str, Any] = {}
+    lost = {}
+    for table, frame in given_tables(inputs):
+        if table.time and (late := (periods := table.periods(frame)) > last(table)).any():
+            kept[table.name] = None if late.all() else frame[~late].reset_index(drop=True)
+            lost[table.name] = periods[late].unique()
+    return replace(inputs, **kept), lost
+
+
+def panel(frame: pd.DataFrame, figure: str, by: str | list[str] = "region") -> pd.DataFrame:
+    """One column of a dated table, on a gapless index of years or quarters, by its labels."""
+    time, frequency = ("year", "Y") if "year" in frame else ("period", "Q")
+    wide = frame.pivot(index=time, columns=by, values=figure).sort_index(axis="columns")
+    periods = pd.PeriodIndex(wide.index.astype(str), freq=frequency)
+    span = pd.period_range(periods.min(), periods.max())
+    return wide.set_axis(periods.rename(None)).reindex(span)
