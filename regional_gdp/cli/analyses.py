@@ -30,7 +30,10 @@ def explain(
         typer.Argument(metavar="[A]", help="The earlier vintage, or a release's folder."),
     ] = None,
     second: Annotated[
-        str | None, typer.Argument(metavar="[B]", help="The later one. Default: the newest two.")
+        str | None,
+        typer.Argument(
+            metavar="[B]", help="The later one. Default: the newest, since the last signed."
+        ),
     ] = None,
     every: Annotated[
         bool, typer.Option("--all", help="The revision triangle and bias test, over all vintages.")

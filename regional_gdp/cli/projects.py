@@ -147,10 +147,12 @@ def sign(
 ) -> None:
     """Freeze a release, recording who and when."""
     from regional_gdp.project.folders import Project
-    from regional_gdp.workflows.releasing import sign_release
+    from regional_gdp.workflows.explaining import update_explanation
+    from regional_gdp.workflows.releasing import sign_release, standing_release
     from regional_gdp.workflows.reporting import refresh_report
 
     project = Project.open(folder)
+    update_explanation(standing_release(project, vintage), project)
     release = sign_release(project, vintage, by, stale=stale)
     say(f"Signed {vintage}, build {release.build}.")
     # It still says "draft".
@@ -170,10 +172,13 @@ def verify(
     compute = project.settings().compute if project else ComputeOptions()
     with progress_bars() as progress:
         result = verifying.verify(release, compute, progress)
-    if not result.same_software:
-        tell(f"It was built by other software: {release.manifest['libraries']}")
+    if result.software:
+        say(result.software)
     if result.problems:
-        raise CheckError("\n".join((f"{release.folder} does not verify.", *result.problems)))
+        verdict = "does not verify"
+        if result.intact and result.software:
+            verdict = "is intact, but this software gives other figures from its inputs"
+        raise CheckError("\n".join((f"{release.folder} {verdict}.", *result.problems)))
     match = "byte for byte" if result.identical else f"to {verifying.TOLERANCE:g}"
     say(f"Build {release.build} is intact, and comes out again {match}.")
 

@@ -1,19 +1,27 @@
 """Writing files so that a crash, a full disk or a second run never leaves half of one."""
 
+import ctypes
 import hashlib
 import json
 import os
 import shutil
+import sys
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+
+from regional_gdp.errors import InputError
 
 # Named for the package, since clearing them up must never touch a file of the user's.
 PARTIAL = ".regional-gdp-partial-"
 PREVIOUS = ".regional-gdp-previous-"
 _SYNC_THREADS = 8
+# Windows' sharing and lock violations.
+_IN_USE = (32, 33)
+# Linux's AT_FDCWD and RENAME_EXCHANGE.
+_HERE, _EXCHANGE = -100, 2
 
 
 def sha256(content: bytes) -> str:
@@ -49,9 +57,11 @@ def staged(target: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
 def swap_in(folder: Path, target: Path) -> None:
     """Replace ``target`` by ``folder``, under the caller's lock.
 
-    No portable call exchanges two folders, so the old one steps aside first. If the process dies
-    in that instant, `recover` brings it back.
+    Where the system cannot exchange the two in one step, the old one steps aside first. If the
+    process dies in that instant, `recover` brings it back.
     """
+    if _exchange(folder, target):
+        return
     aside = _aside(target)
     if target.exists():
         target.rename(aside)
@@ -72,6 +82,38 @@ def recover(parent: Path) -> None:
             partial.unlink(missing_ok=True)
 
 
+def recover_one(target: Path) -> None:
+    """As `recover`, for one folder among others that are not under the caller's lock."""
+    _settle(target)
+    for partial in target.parent.glob(f"{_partial_prefix(target)}*"):
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+def stepped_aside(target: Path) -> bool:
+    return _aside(target).exists()
+
+
+def require_closed(paths: Iterable[Path]) -> None:
+    """Windows moves no file that a program has open, nor its folder. Find out before starting."""
+    for path in paths:
+        try:
+            os.rename(path, path)  # noqa: PTH104
+        except OSError as error:
+            if getattr(error, "winerror", None) in _IN_USE:
+                # Beside an open workbook, Excel holds one of its own, which the user cannot see.
+                shown = path.with_name(path.name.removeprefix("~$"))
+                raise InputError(
+                    f"{shown} is open in another program, such as Excel, so it cannot be replaced. "
+                    "Nothing was lost: close the file, and run this again."
+                ) from None
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Exchange two folders in one step, if the system and the disk can."""
+    call = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    return bool(call and call(_HERE, bytes(first), _HERE, bytes(second), _EXCHANGE) == 0)
+
+
 def _settle(target: Path) -> None:
     aside = _aside(target)
     if not aside.exists():
@@ -88,7 +130,11 @@ def _aside(target: Path) -> Path:
 
 
 def _partial_beside(target: Path) -> Path:
-    return target.with_name(f"{PARTIAL}{uuid.uuid4().hex[:12]}")
+    return target.with_name(_partial_prefix(target) + uuid.uuid4().hex[:8])
+
+
+def _partial_prefix(target: Path) -> str:
+    return PARTIAL + sha256(os.fsencode(target.name))[:8]
 
 
 def _write(files: Mapping[Path, bytes]) -> None:

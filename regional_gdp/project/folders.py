@@ -138,6 +138,19 @@ class Project:
                 pass
         return Release(folder) if (folder / MANIFEST).exists() else None
 
+    def last_signed(self, vintage: str, other_than: str = "") -> Release | None:
+        """What the public last saw, up to a vintage. A signed release counts though replaced."""
+        for name in reversed([name for name in self.vintages() if name <= vintage]):
+            kept = (self._under("builds", name) / "signed").glob("[!.]*")
+            signed = [
+                (signature["at"], release)
+                for release in (self.release(name), *map(Release, kept))
+                if release and (signature := release.signature) and release.build != other_than
+            ]
+            if signed:
+                return max(signed, key=lambda pair: pair[0])[1]
+        return None
+
     @contextmanager
     def lock(self) -> Iterator[None]:
         """Held while anything is put in place. The system frees it if its holder dies."""

@@ -1,7 +1,7 @@
 """Which files in a folder are ours to replace: those that we wrote, and nobody changed since."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -61,8 +61,8 @@ class Ledger:
         stored = {"format_version": _FORMAT_VERSION, "analysis": self.analysis, "files": hashes}
         replace_file(self.folder / LEDGER, json_bytes(stored))
 
-    def remove_all_but(self, files: Mapping[str, bytes]) -> None:
-        for name in self.hashes.keys() - files.keys():
+    def remove_all_but(self, names: Collection[str]) -> None:
+        for name in self.hashes.keys() - names:
             if self.owns(name):
                 (self.folder / name).unlink()
 

@@ -17,14 +17,15 @@ from regional_gdp.inputs import find_tables
 from regional_gdp.project.files import (
     PARTIAL,
     json_bytes,
-    recover,
     replace_file,
+    require_closed,
     sha256,
     staged,
     swap_in,
 )
 from regional_gdp.project.folders import Project
 from regional_gdp.project.ledger import LEDGER, Ledger
+from regional_gdp.project.overwriting import overwrite, recover_folder, was_interrupted
 from regional_gdp.project.release import FORMAT_VERSION, MANIFEST, SIGNATURE, Release
 
 Outcome = Literal["draft", "signed", "kept signed", "other method", "overtaken"]
@@ -71,6 +72,8 @@ def publish(
                 return Published(standing, "signed")
             if not replace_signed:
                 return Published(build, "kept signed")
+        require_closed([folder / MANIFEST] if same else folder.rglob("*"))
+        if standing is not None and (folder / SIGNATURE).exists():
             _keep_signed(project, vintage)
         # The build keeps the log of the run that made it; the release shows the latest run's.
         logged = json_bytes(build.manifest | {"stages": manifest["stages"]})
@@ -101,24 +104,21 @@ def sign(project: Project, vintage: str, build: str, by: str) -> Release:
 def write_release(folder: Path, files: Mapping[str, bytes]) -> Release:
     """Write a release outside any project, into a folder that may hold other things."""
     with _lock(folder, None):
-        if not folder.exists():
-            with staged(folder, files) as complete:
-                complete.rename(folder)
-            return Release(folder)
-        check_destination(folder, None)
-        ours = Ledger.read(folder).with_manifest()
-        ours.require_room(files)
-        recover(folder)
-        # Staged first, so that a full disk strikes before the standing release is touched.
-        with staged(folder / MANIFEST, files) as complete:
-            replace(ours, analysis=None).record(files)
-            (folder / MANIFEST).unlink(missing_ok=True)
-            ours.remove_all_but(files)
-            for name in sorted(files, key=lambda name: name == MANIFEST):
-                (folder / name).parent.mkdir(exist_ok=True)
-                (complete / name).replace(folder / name)
-        (folder / LEDGER).unlink()
+        recover_folder(real := folder.resolve())
+        if folder.exists():
+            check_destination(folder, None)
+            overwrite(real, files)
+        else:
+            with staged(real, files) as complete:
+                complete.rename(real)
     return Release(folder)
+
+
+def recover_release(folder: Path) -> None:
+    """Make whole a release outside any project, if a run was killed while it replaced it."""
+    if not (folder / MANIFEST).exists() and was_interrupted(folder.resolve()):
+        with _lock(folder, None):
+            recover_folder(folder.resolve())
 
 
 def add_derived(release: Release, files: Mapping[str, bytes], project: Project | None) -> None:
@@ -161,6 +161,7 @@ def check_destination(folder: Path, analysis: str | None) -> None:
 
 
 def _add(ours: Ledger, files: Mapping[str, bytes]) -> None:
+    require_closed(ours.folder / name for name in files)
     ours.with_manifest().require_room(files)
     ours.record(files)
     for name, content in files.items():

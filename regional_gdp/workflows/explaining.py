@@ -1,6 +1,6 @@
 """Explaining revisions: between two releases or vintages, and over all of a project's."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -25,28 +25,56 @@ EXPLANATION = "explanation.csv"
 _KEYS = ("region", "period", "measure")
 
 
+@dataclass(frozen=True)
+class Baseline:
+    """What a release's revisions are measured against, and its signed release if it has one."""
+
+    vintage: str
+    signed: Release | None = None
+
+    @property
+    def signed_at(self) -> str:
+        return signature["at"] if self.signed and (signature := self.signed.signature) else ""
+
+
+def baseline_of(release: Release, project: Project) -> Baseline | None:
+    """The last signed release, which for a correction is its own vintage's; else the previous."""
+    vintage = release.manifest["vintage"]
+    if signed := project.last_signed(vintage, other_than=release.build):
+        return Baseline(signed.manifest["vintage"], signed)
+    return Baseline(previous) if (previous := project.previous(vintage)) else None
+
+
 def explain_release(
     release: Release, project: Project, progress: Progress = no_progress
 ) -> tuple[str, Explanation] | None:
-    """Add to a release its revisions since the previous vintage, which is named; None if first.
+    """Add to a release its revisions since its baseline, whose vintage is named; None if first.
 
-    That vintage counts as it was signed, or else as its inputs give it under this release's
-    settings. A draft of it is never read, so the order in which vintages are built cannot matter.
-    A signed release keeps the explanation that it has, whatever has changed since.
+    An unsigned baseline counts as its inputs give it under this release's settings. A draft is
+    never read, so the order in which vintages are built cannot matter. A signed release keeps the
+    explanation that it has, whatever has changed since.
     """
     if keeps_its_explanation(release):
         return read_explanation(release)
-    if (previous := project.previous(release.manifest["vintage"])) is None:
+    if (baseline := baseline_of(release, project)) is None:
         return None
     runner = project_runner(project, project.settings(), progress)
-    after, earlier = _published(release), project.release(previous)
-    if earlier is not None and earlier.signature:
-        before = _published(earlier)
+    after = _published(release)
+    if baseline.signed:
+        before = _published(baseline.signed)
     else:
-        before = _computed(project, previous, after.settings, runner)
+        before = _computed(project, baseline.vintage, after.settings, runner)
     explanation = explain(before, after, runner)
-    add_derived(release, _files(explanation, previous), project)
-    return previous, explanation
+    add_derived(release, _files(explanation, baseline.vintage, baseline.signed_at), project)
+    return read_explanation(release)
+
+
+def update_explanation(release: Release, project: Project) -> None:
+    """Before signing: another release may have been signed since this draft was explained."""
+    if (release.folder / EXPLANATION).exists() and (baseline := baseline_of(release, project)):
+        explained = read_explanation(release)[1].table["since_signed"].iloc[0]
+        if baseline.signed_at != explained:
+            explain_release(release, project)
 
 
 def keeps_its_explanation(release: Release) -> bool:
@@ -62,6 +90,8 @@ def read_explanation(release: Release) -> tuple[str, Explanation]:
     ):
         try:
             table = parse_table((release.folder / name).read_bytes())
+            if "since_signed" not in table:  # Written before it was recorded.
+                table["since_signed"] = ""
             tables.append(table.astype(dict.fromkeys(_KEYS, str) | dict.fromkeys(numbers, float)))
         except (OSError, KeyError, ValueError):
             raise InputError(
@@ -76,9 +106,11 @@ def explain_between(
 ) -> tuple[Explanation, str, Path]:
     """Each side is a release's folder or a vintage: as released, or else as its inputs give it.
 
-    Returns the explanation, a title for it and where it was written.
+    With no first side, it is the last signed release, or else the previous vintage. Returns the
+    explanation, a title for it and where it was written.
     """
     if first and second and all((Path(side) / MANIFEST).is_file() for side in (first, second)):
+        earlier: Release | None = Release(Path(first))
         before, after = _published(Release(Path(first))), _published(Release(Path(second)))
         runner = Runner(progress=progress)
         out = out or Path(second) / ANALYSES / f"since-{Path(first).resolve().name}"
@@ -86,13 +118,19 @@ def explain_between(
         project = Project.open(root)
         runner = project_runner(project, project.settings(), progress)
         second = project.vintage(second)
-        if (first := project.vintage(first) if first else project.previous(second)) is None:
+        if first:
+            earlier = project.release(first := project.vintage(first))
+        elif (first := project.previous(second)) is None:
             raise InputError(f"{second} is the first vintage: there is none to compare it with.")
-        before, after = (_standing(project, vintage, runner) for vintage in (first, second))
+        elif earlier := project.last_signed(first):
+            first = str(earlier.manifest["vintage"])
+        before = _published(earlier) if earlier else _standing(project, first, runner)
+        after = _standing(project, second, runner)
         out = out or project.root / ANALYSES / f"{second}-since-{first}"
-    explanation = explain(before, after, runner)
-    write_analysis(out, "explain", _files(explanation, first))
-    return explanation, f"Revisions from {first} to {second}", out
+    explanation, signed_at = explain(before, after, runner), Baseline(first, earlier).signed_at
+    write_analysis(out, "explain", _files(explanation, first, signed_at))
+    signed = f", as signed on {signed_at[:10]}," if signed_at else ""
+    return explanation, f"Revisions from {first}{signed} to {second}", out
 
 
 def revision_history(
@@ -137,9 +175,10 @@ def _computed(project: Project, vintage: str, settings: Settings, runner: Runner
     return Side(sources.inputs, settings, sources.models)
 
 
-def _files(explanation: Explanation, since: str) -> dict[str, bytes]:
+def _files(explanation: Explanation, since: str, signed_at: str) -> dict[str, bytes]:
     tables = {
         "explanation": explanation.table,
         "explanation_by_indicator": explanation.by_indicator,
     }
-    return table_files({name: table.assign(since=since) for name, table in tables.items()})
+    baseline = {"since": since, "since_signed": signed_at}
+    return table_files({name: table.assign(**baseline) for name, table in tables.items()})

@@ -58,6 +58,8 @@ def standing_release(project: Project, vintage: str | None) -> Release:
 
 def find_release(target: str | None, root: Path) -> tuple[Release, Project | None]:
     """The release that a command's argument names, by folder or vintage, with its project."""
+    if target is not None:
+        publishing.recover_release(Path(target))
     if target is None or not (Path(target) / MANIFEST).is_file():
         if target is not None and Path(target).is_dir() and Path(target).name != target:
             raise InputError(f"{target} is not a release: it has no {MANIFEST}.")

@@ -29,6 +29,7 @@ from regional_gdp.store.runner import Progress, no_progress
 from regional_gdp.workflows.cycle_files import read_cycles
 from regional_gdp.workflows.explaining import (
     EXPLANATION,
+    baseline_of,
     explain_release,
     keeps_its_explanation,
     read_explanation,
@@ -151,12 +152,15 @@ def _revisions(
     release: Release, project: Project | None, explain: bool, progress: Progress
 ) -> Revisions | NoRevisions:
     vintage = release.manifest["vintage"]
-    if project is None or vintage is None:
-        if not (release.folder / EXPLANATION).exists():
-            return NoRevisions("no_project")
-    elif project.previous(vintage) is None and not keeps_its_explanation(release):
-        return NoRevisions("first_vintage")
+    if not (project and vintage) and not (release.folder / EXPLANATION).exists():
+        return NoRevisions("no_project")
     try:
+        if (
+            project
+            and vintage
+            and not (keeps_its_explanation(release) or baseline_of(release, project))
+        ):
+            return NoRevisions("first_vintage")
         if project and vintage and explain:
             explain_release(release, project, progress)
         since, explanation = read_explanation(release)

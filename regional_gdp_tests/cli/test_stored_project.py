@@ -8,9 +8,11 @@ from pathlib import Path
 
 import pytest
 
+from regional_gdp.cli import main
 from regional_gdp.project.folders import Project
 from regional_gdp.project.sources import release_sources
 from regional_gdp_tests.economies import constraint_gaps, read_release
+from regional_gdp_tests.workflows.projects import contents
 
 STORED = Path(__file__).parents[1] / "stored" / "format_1"
 FIRST, SIGNED = "2025-10-30", "2026-01-30"
@@ -43,3 +45,16 @@ def test_it_can_be_reported_explained_and_carried_on(project, command):
     command("run", "--all", "--no-report", *here)
     assert project.release("2026-04-30").manifest["latest_quarter"] == "2026Q1"
     assert project.release(SIGNED).read("gdp.csv") == signed
+
+
+def test_no_command_touches_its_signed_release_and_verify_names_newer_software(project, capsys):
+    release = project.release(SIGNED)
+    before = contents(release.folder)
+    for arguments in (["status"], ["run", "--no-report"], ["explain"], ["verify"]):
+        with pytest.raises(SystemExit) as stop:
+            main([*arguments, "--project", str(project.root)])
+        out, err = capsys.readouterr()
+        # Whether the figures come out again depends on what has been improved since.
+        assert stop.value.code == 0 or (arguments == ["verify"] and "is intact, but" in err)
+    assert out.startswith("Newer software made this comparison")
+    assert contents(release.folder) == before

@@ -15,7 +15,7 @@ def build(project, vintage=SECOND, method=None, **options):
 def revised(name, column, factor, **where):
     """One table of the second vintage, with some values scaled, as a file."""
     table = small()[name]
-    table.loc[rows_of(table, **where), column] *= factor
+    table.loc[rows_of(table, **where) if where else table.index, column] *= factor
     return {f"{name}.csv": csv_bytes(table)}
 
 

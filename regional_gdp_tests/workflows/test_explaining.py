@@ -10,11 +10,11 @@ from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES, Side, ex
 from regional_gdp.analysis.revisions import bias_test, revision_statistics, revision_triangle
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models
-from regional_gdp.store.runner import Runner
-from regional_gdp.workflows.explaining import explain_release
+from regional_gdp.store.runner import Runner, no_progress
+from regional_gdp.workflows.explaining import explain_between, explain_release, update_explanation
 from regional_gdp.workflows.releasing import sign_release
-from regional_gdp_tests.economies import STORE, read, rows_of, run, small
-from regional_gdp_tests.workflows.projects import FIRST, SECOND, build, set_settings
+from regional_gdp_tests.economies import STORE, read, rows_of, run, small, wide
+from regional_gdp_tests.workflows.projects import FIRST, SECOND, THIRD, build, revised, set_settings
 
 CLOSURE = {"region": "R4", "period": "2025Q3", "percent": -2, "reason": "A plant closed"}
 FIX = {"region": "R4", "indicator": "employment", "period": "2025-11", "reason": "Keying error"}
@@ -114,6 +114,38 @@ def test_the_explanation_is_the_same_whether_or_not_the_previous_draft_was_built
     _, expected = explain_release(release, project)
     shutil.rmtree(project.release_folder(FIRST))
     pd.testing.assert_frame_equal(explain_release(release, project)[1].table, expected.table)
+
+
+def measured_from(release):
+    table = pd.read_csv(release.folder / "explanation.csv", keep_default_na=False)
+    before = wide(table.query("measure == 'qoq'"), "before")
+    return table["since"].iloc[0], table["since_signed"].iloc[0], before.iloc[-1].tolist()
+
+
+def as_signed(release):
+    latest = release.wide("gdp", "qoq").iloc[-1].tolist()
+    return release.manifest["vintage"], release.signature["at"], pytest.approx(latest, abs=1e-9)
+
+
+def test_revisions_are_measured_against_the_last_signed_release_and_no_draft(project):
+    first = sign_release(project, FIRST, "The signer")
+    project.write_vintage(THIRD, revised("national", "volume", 1.002, period="2025Q4"))
+    third = build(project, THIRD).release
+    explain_release(third, project)
+    assert measured_from(third) == as_signed(first)
+    title = explain_between(None, None, project.root, None, no_progress)[1]
+    assert title.startswith(f"Revisions from {FIRST}, as signed on")
+    second = sign_release(project, SECOND, "The signer")
+    update_explanation(third, project)
+    assert measured_from(third) == as_signed(second)
+
+
+def test_a_correction_is_measured_against_the_signed_release_that_it_replaces(project):
+    expected = as_signed(sign_release(project, FIRST, "The signer"))
+    set_settings(project, "balancing.size_weighting = 1")
+    corrected = build(project, FIRST, replace_signed=True).release
+    explain_release(corrected, project)
+    assert measured_from(corrected) == expected
 
 
 def test_the_triangle_runs_from_each_quarters_first_estimate():

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from regional_gdp.errors import CheckError, InputError
+from regional_gdp.project import files as disk
 from regional_gdp.project import publishing
 from regional_gdp.project.builds import make_build
 from regional_gdp.project.files import json_bytes, sha256
@@ -22,7 +23,7 @@ from regional_gdp.project.table_files import csv_bytes, table_files
 from regional_gdp.store.runner import Runner
 from regional_gdp.store.workers import ComputeOptions
 from regional_gdp.workflows import releasing
-from regional_gdp.workflows.releasing import sign_release
+from regional_gdp.workflows.releasing import find_release, sign_release
 from regional_gdp.workflows.status import project_status
 from regional_gdp.workflows.verifying import verify
 from regional_gdp_tests.economies import small
@@ -63,7 +64,10 @@ def test_a_signed_release_is_replaced_only_on_request(project):
     set_settings(project, OTHER_SETTINGS)
     assert build(project).outcome == "kept signed"
     assert contents(signed.folder) == before
-    assert project_status(project)[1].release.endswith("out of date (settings)")
+    assert (
+        project_status(project)[1].release
+        == f"signed by The signer on {signed.signature['at'][:10]}"
+    )
     assert build(project, replace_signed=True).release.signature is None
     assert project.builds(SECOND)[0].signature["by"] == "The signer"
 
@@ -155,14 +159,6 @@ def test_no_vintage_name_leaves_the_project(project, name):
         build(project, name)
 
 
-def test_status_says_what_changed(project):
-    project.write_vintage(THIRD, revised("national", "volume", 1.002, period="2025Q4"))
-    _, second, third = project_status(project)
-    assert "national: 2025Q4 new" in " ".join(second.changes)
-    assert second.release == "draft, current"
-    assert (third.changes, third.release) == (("national: 2025Q4 revised",), "none")
-
-
 @pytest.mark.parametrize("name", ["gdp.csv", "gdp.parquet"])
 def test_verify_needs_only_the_build_and_finds_tampering(project, tmp_path, name):
     copy = Release(shutil.copytree(project.builds(SECOND)[0].folder, tmp_path / "copy"))
@@ -221,6 +217,7 @@ def killed_at(step, action):
         writes, die = itertools.count(), fatal(lambda: None)
         os.fsync = lambda _: next(writes) % 10 or die()
         Path.rename, Path.replace = fatal(Path.rename), fatal(Path.replace)
+        disk._exchange = fatal(disk._exchange)
         try:
             action()
             os._exit(0)
@@ -232,7 +229,8 @@ def killed_at(step, action):
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-def test_a_kill_at_any_point_of_publishing_leaves_the_project_whole(project, tmp_path):
+def test_a_kill_at_any_point_of_publishing_leaves_the_project_whole(project, tmp_path, monkeypatch):
+    monkeypatch.setattr(disk, "_exchange", lambda *_: False)  # The harder case, as on Windows.
     old = project.release(SECOND).build
     set_settings(project, OTHER_SETTINGS)
     sources = project_sources(project, SECOND, project.settings())
@@ -256,14 +254,81 @@ def test_a_kill_at_any_point_of_publishing_leaves_the_project_whole(project, tmp
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.parametrize("step", [1, 4, 8, 20])
-def test_a_kill_while_rewriting_a_folder_leaves_no_mixed_release(project, tmp_path, step):
+@pytest.mark.parametrize("way", ["exchanged", "renamed twice", "from inside it"])
+def test_a_kill_while_rewriting_a_folder_leaves_the_old_release_or_the_new(
+    project, tmp_path, monkeypatch, way
+):
     old, new = (contents(project.builds(vintage)[0].folder) for vintage in (FIRST, SECOND))
-    out = publishing.write_release(tmp_path / "out", old).folder
-    assert killed_at(step, lambda: publishing.write_release(out, new))
-    assert not (out / "manifest.json").exists() or not Release(out).damaged_files()
-    publishing.write_release(out, new)
-    assert contents(out) == new
+    mine = {"drafts/letter.txt": b"mine"}
+    if way == "renamed twice":
+        monkeypatch.setattr(disk, "_exchange", lambda *_: False)
+    steps = itertools.count() if way != "from inside it" else (0, 3, 4, 5, 6, 20, 999)
+    for step in steps:
+        out = publishing.write_release(tmp_path / f"{step}" / "out", old | mine).folder
+        monkeypatch.chdir(out if way == "from inside it" else tmp_path)
+        killed = killed_at(step, lambda out=out: publishing.write_release(out, new))
+
+        def visible(out=out):
+            return {name: data for name, data in contents(out).items() if name[0] != "."}
+
+        if way == "exchanged" and sys.platform == "linux":
+            assert visible() in (old | mine, new | mine)
+        assert any(visible().items() <= (whole | mine).items() for whole in (old, new))
+        assert find_release(str(out), tmp_path)[0].damaged_files() == []
+        assert visible() in (old | mine, new | mine)
+        publishing.write_release(out, new)
+        assert (contents(out), list(out.parent.iterdir())) == (new | mine, [out])
+        if not killed:
+            break
+    assert step >= 4 and Path.cwd().exists()
+
+
+@pytest.fixture
+def open_in_excel(monkeypatch):
+    """A stand-in for Windows, which moves no open workbook and no folder that holds one."""
+
+    def refusing(call):
+        def refuse(path, *others, **options):
+            for touched in map(Path, (path, *others)):
+                if touched.name == "gdp.xlsx" or (touched / "gdp.xlsx").exists():
+                    error = PermissionError(errno.EACCES, "In use by another process")
+                    error.winerror = 32 if touched.is_file() else 5
+                    raise error
+            return call(path, *others, **options)
+
+        return refuse
+
+    def start():
+        monkeypatch.setattr(disk, "_exchange", lambda *_: False)
+        for name in ("rename", "replace", "unlink"):
+            monkeypatch.setattr(os, name, refusing(getattr(os, name)))
+
+    return start
+
+
+@pytest.mark.parametrize("action", ["run", "replace signed", "estimate", "report"])
+def test_a_workbook_open_in_excel_is_named_and_nothing_is_lost(
+    project, tmp_path, monkeypatch, open_in_excel, action
+):
+    release, later = project.release(SECOND), contents(project.builds(FIRST)[0].folder)
+    if action == "replace signed":
+        sign_release(project, SECOND, "The signer")
+    if action == "estimate":
+        release = publishing.write_release(tmp_path / "out", contents(release.folder))
+    publishing.add_derived(release, {"gdp.xlsx": b"old"}, None)
+    before = contents(release.folder)
+    set_settings(project, OTHER_SETTINGS)
+    again = {
+        "estimate": lambda: publishing.write_release(release.folder, later),
+        "report": lambda: publishing.add_derived(release, {"a.html": b"", "gdp.xlsx": b""}, None),
+    }.get(action, lambda: build(project, replace_signed=True))
+    open_in_excel()
+    with pytest.raises(InputError, match=r"gdp\.xlsx is open .* close the file"):
+        again()
+    assert contents(release.folder) == before
+    monkeypatch.undo()
+    again()
+    assert contents(release.folder) != before
 
 
 def test_two_racing_runs_both_succeed(project):
