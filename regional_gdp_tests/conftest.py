@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from regional_gdp.notes import Note
+from regional_gdp.notes.wording import LANGUAGES
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
@@ -27,6 +30,21 @@ def shared():
     if not (SHARED / "reference").is_dir():
         pytest.skip("needs the real data and reference outputs in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def notes_in_every_language():
+    """Word each note that any test causes, since a ``:term`` is known only when it is made."""
+    make = Note.__init__
+
+    def make_and_word(note, *arguments, **fields):
+        make(note, *arguments, **fields)
+        for language in LANGUAGES:
+            note.worded(language)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Note, "__init__", make_and_word)
+        yield
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from regional_gdp.cli.console import print_table, tell
+from regional_gdp.cli.console import print_table, say, tell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,6 +60,8 @@ def print_latest_quarter(release: "Release") -> None:
         rows = [*rows[:half], skipped, *rows[-half:]]
     nation = release.table("national").set_index("period").loc[quarter]
     rows.append((release.manifest["nation"], "Nation", nation.qoq, "", nation.yoy, "", ""))
+    if release.simulated:
+        say("SIMULATED data: no figure here is an official statistic.")
     print_table(
         ("region", "name", "q/q", "90% band", "y/y", "status", "coverage"),
         rows,

@@ -1,7 +1,7 @@
 """A note: what happened, where, and the facts that its sentence needs."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -28,6 +28,7 @@ class Note:
     deserves a look before signing and ``info`` is routine: the catalogue says which, unless told.
     """
 
+    reason: str = field(init=False, compare=False)  # The sentence, in English.
     code: str
     period: str
     indicator: str
@@ -61,17 +62,13 @@ class Note:
             severity=severity or known.severity,
             fields=tuple((name, _plain(given[name])) for name in sorted(given)),
         )
+        vars(self)["reason"] = self.worded("en")
 
-    def __getitem__(self, field: str) -> Any:
-        return dict(self.fields)[field]
+    def __getitem__(self, name: str) -> Any:
+        return dict(self.fields)[name]
 
     def __str__(self) -> str:
         return self.reason
-
-    @property
-    def reason(self) -> str:
-        """The sentence, in English."""
-        return self.worded("en")
 
     @property
     def doubt(self) -> bool:

@@ -124,6 +124,7 @@ def of_balanced(published: Published, runner: Runner) -> Metadata:
     chart = line_chart("Growth on the year, %", {"nation": nation["yoy"]})
     return {
         "method": release.manifest["method"],
+        "simulated": release.simulated,
         "build": release.build,
         "outcome": published.outcome,
         "folder": dg.MetadataValue.path(release.folder.resolve()),

@@ -17,6 +17,12 @@ from regional_gdp.periods import span
 from regional_gdp.pipeline.regressions.region import TRACKER
 from regional_gdp.pipeline.settings import Settings, TrackerSettings
 from regional_gdp.pipeline.stages.raw_indicators import PRODUCTION_INDEX, SeriesKey
+from regional_gdp.simulation.geography import any_labelled
+
+
+def is_simulated(inputs: Inputs, settings: Settings) -> bool:
+    """The settings say so, or else the simulator's tables were taken out of their project."""
+    return settings.simulated or any_labelled(inputs.regions["name"])
 
 
 def in_scope(inputs: Inputs, settings: Settings, day: datetime.date | None = None) -> Inputs:

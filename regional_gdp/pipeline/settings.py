@@ -121,6 +121,7 @@ class Settings:
     method: str = DEFAULT_METHOD
     horizon: int = 0
     shock_variance: bool = True
+    simulated: bool = False
     inputs: ReadOptions = field(default_factory=ReadOptions)
     seasonal: SeasonalOptions = field(default_factory=SeasonalOptions)
     refresh: RefreshSettings = field(default_factory=RefreshSettings)

@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 from regional_gdp.inputs import SourceFile
 from regional_gdp.pipeline.chain import run_stages
+from regional_gdp.pipeline.scope import is_simulated
 from regional_gdp.pipeline.settings_file import recorded_settings
 from regional_gdp.pipeline.stages.adjusted_indicators import adjusted_indicators, seasonal_models
 from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
@@ -47,6 +48,7 @@ def make_build(sources: Sources, runner: Runner) -> dict[str, bytes]:
         "method": sources.settings.method,
         "nation": run.inputs.nation,
         "latest_quarter": str(run.inputs.national.index[-1]),
+        "simulated": is_simulated(run.inputs, sources.settings),
         "created": now(),
         "stages": runner.log,
         "inputs": inputs,

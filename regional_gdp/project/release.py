@@ -17,6 +17,7 @@ from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile
 from regional_gdp.project.files import sha256
 from regional_gdp.project.table_files import parse_table
+from regional_gdp.simulation.geography import any_labelled
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -41,6 +42,12 @@ class Release:
     @property
     def build(self) -> str:
         return str(self.manifest["build"])
+
+    @cached_property
+    def simulated(self) -> bool:
+        if "simulated" in self.manifest:
+            return bool(self.manifest["simulated"])
+        return any_labelled(self.table("regions")["name"])  # Older manifests do not say.
 
     @property
     def signature(self) -> dict[str, str] | None:

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from regional_gdp.simulation.geography import labelled
-
-_SIMULATED = labelled("")
+from regional_gdp.simulation.geography import unlabelled
 
 
 @dataclass(frozen=True)
@@ -17,7 +15,7 @@ class Glossary:
 
     def __call__(self, name: str, code: str = "") -> str:
         """The mark of simulated data is shown once on a page, not on each name."""
-        bare = name.removesuffix(_SIMULATED)
+        bare = unlabelled(name)
         given = (self.own[key] for key in (code, name, bare) if key in self.own)
         return next(given, self.common.get(bare, bare))
 

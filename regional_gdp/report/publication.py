@@ -17,7 +17,6 @@ from regional_gdp.project.release import Release
 from regional_gdp.report.glossary import Glossary
 from regional_gdp.report.maps.layout import RegionMap
 from regional_gdp.report.wording import Words
-from regional_gdp.simulation.geography import labelled
 from regional_gdp.text import plain
 
 # A quarter is thinly covered if less than this share of its indicator values was observed.
@@ -25,7 +24,6 @@ THIN_COVERAGE = 0.5
 # Points by which a year's growth must differ from the official rate to show at one decimal.
 VISIBLE_GAP = 0.05
 STATUSES = ("benchmarked", "provisional", "nowcast", "forecast")
-_SIMULATED = labelled("")
 INDICATOR_NAMES = "indicator_names"
 # The row of `value_added` that is no sector: taxes and the discrepancy.
 OTHER = "other"
@@ -138,7 +136,7 @@ class Publication:
 
     @cached_property
     def simulated(self) -> bool:
-        return bool(self.table("regions")["name"].str.endswith(_SIMULATED).any())
+        return self.release.simulated
 
     @cached_property
     def nation(self) -> str:

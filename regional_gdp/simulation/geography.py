@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+_MARK = " (simulated)"
 NATION = "ES"
 
 # Sizes are shares of GDP in 2010, from Cuevas, Quilis and Espasa (2011), annex 2, which gives
@@ -31,8 +32,16 @@ _SPAIN = (
 
 
 def labelled(name: str) -> str:
-    """Mark a name, so that no table or chart can pass for real data."""
-    return f"{name} (simulated)"
+    """Mark a name, so that no table can pass for real data once it has left its project."""
+    return name + _MARK
+
+
+def unlabelled(name: str) -> str:
+    return name.removesuffix(_MARK)
+
+
+def any_labelled(names: pd.Series) -> bool:
+    return bool(names.str.endswith(_MARK).any())
 
 
 def draw_regions(count: int | None, rng: np.random.Generator) -> pd.DataFrame:

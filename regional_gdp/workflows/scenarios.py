@@ -6,6 +6,7 @@ import pandas as pd
 
 from regional_gdp.analysis.scenarios import MEASURES, extend_nation, run_scenario
 from regional_gdp.inputs import load_file, read_table
+from regional_gdp.pipeline.scope import is_simulated
 from regional_gdp.pipeline.tables import release_tables
 from regional_gdp.project.files import json_bytes, sha256
 from regional_gdp.project.folders import Project
@@ -39,6 +40,7 @@ def write_scenario(
         "vintage": sources.vintage,
         "method": settings.method,
         "based_on_build": sources.build,
+        "simulated": is_simulated(inputs, settings),
         "created": now(),
     }
     write_analysis(out, "scenario", table_files(tables) | {"scenario.json": json_bytes(record)})

@@ -11,7 +11,8 @@ from regional_gdp.project.folders import Project
 from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.simulation import Economy, simulate
 
-SIMULATED = b"# SIMULATED data: no figure in this project is an official statistic.\n"
+_DEMO = b"# SIMULATED data: no figure in this project is an official statistic.\n"
+SIMULATED = _DEMO + b"simulated = true\n\n"
 
 
 def init_project(root: Path, heading: bytes = b"") -> Project:
@@ -26,7 +27,7 @@ def init_project(root: Path, heading: bytes = b"") -> Project:
 def demo_project(root: Path) -> Project:
     """The simulated project. The folder must be empty, or hold an earlier demo."""
     settings = root / SETTINGS_FILE
-    if not (settings.is_file() and settings.read_bytes().startswith(SIMULATED)):
+    if not (settings.is_file() and settings.read_bytes().startswith(_DEMO)):
         if root.exists() and (root.is_file() or any(root.iterdir())):
             raise InputError(f"{root} is not empty, and is no demo. Name another folder.")
         init_project(root, SIMULATED)

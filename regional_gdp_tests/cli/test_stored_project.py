@@ -26,6 +26,7 @@ def project(tmp_path):
 def test_its_release_and_build_are_intact_with_their_inputs_and_signature(project):
     for release in (project.release(SIGNED), *project.builds(SIGNED)):
         assert release.damaged_files() == []
+        assert release.simulated
         assert release.signature["by"] == "Test suite"
         assert max(constraint_gaps(read_release(release.folder))) < 1e-9
         sources = release_sources(release)

@@ -24,9 +24,8 @@ from regional_gdp.analysis.backtest.scores import YEARS_FOR_A_VERDICT, score
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import span
-from regional_gdp.pipeline.scope import in_scope
+from regional_gdp.pipeline.scope import in_scope, is_simulated
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.simulation.geography import labelled
 from regional_gdp.store.runner import Runner
 
 Stored = Mapping[str, Callable[[], Inputs]]
@@ -40,7 +39,7 @@ class Backtest:
         stored: Whether the estimates come from stored vintages, or from cuts of the latest data.
         cases: Each estimate beside its outcome, by method, period and region.
         outside: The comparison with outside estimates, if any were given.
-        simulated: Whether the regions carry the mark of simulated data.
+        simulated: Whether the data are.
     """
 
     stored: bool
@@ -117,7 +116,7 @@ def backtest(
     if outside is not None:
         compared, remarks = compare_outside(outside, estimates, outcomes, latest, shock_years)
         notes += remarks
-    simulated = bool(inputs.regions["name"].str.endswith(labelled("")).any())
+    simulated = is_simulated(inputs, settings)
     located = locate(notes, stage="backtest")
     return Backtest(from_store, shock_years, cases, compared, located, simulated)
 
