@@ -1,8 +1,8 @@
-"""The one parser of periods: strict, in English, Spanish, Italian and their neighbours' usage."""
+"""The one parser of periods: strict, in the main European languages and in offices' codes."""
 
 import re
 from calendar import isleap, monthrange
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -19,24 +19,32 @@ _PER_YEAR = {"Y": 1, "Q": 4, "M": 12}
 EPOCH = 1970  # of pandas' period ordinals
 
 _MONTH_NAMES = (
-    "january enero gennaio gener janvier janeiro januar jan ene gen janv",
-    "february febrero febbraio febrer fevrier fevereiro februar feb fev fevr",
-    "march marzo marc mars marco marz mar mrz",
-    "april abril aprile avril apr abr avr",
-    "may mayo maggio maig mai maio mag",
-    "june junio giugno juny juin junho juni jun giu",
-    "july julio luglio juliol juillet julho juli jul lug juil",
-    "august agosto agost aout aug ago",
-    "september septiembre setiembre settembre setembre septembre setembro sep sept set",
-    "october octubre ottobre octobre outubro oktober oct ott out okt",
-    "november noviembre novembre novembro nov",
-    "december diciembre dicembre desembre decembre dezembro dezember dec dic des dez",
+    "january enero gennaio gener janvier janeiro januar janner januari tammikuu styczen leden "
+    "ianuarie urtarrila xaneiro jan ene gen janv sty ian",
+    "february febrero febbraio febrer fevrier fevereiro februar februari helmikuu luty unor "
+    "februarie otsaila febreiro feb febr fev fevr lut",
+    "march marzo marc mars marco marz maerz maart marts maaliskuu marzec brezen martie marcius "
+    "martxoa mar mrz mrt",
+    "april abril aprile avril huhtikuu kwiecien duben aprilie aprilis apirila apr abr avr kwi",
+    "may mayo maggio maig mai maio mei maj toukokuu kveten majus maiatza mag",
+    "june junio giugno juny juin junho juni kesakuu czerwiec cerven iunie junius ekaina xuno "
+    "jun giu cze iun",
+    "july julio luglio juliol juillet julho juli heinakuu lipiec cervenec iulie julius uztaila "
+    "xullo jul lug juil lip iul",
+    "august agosto agost aout augustus augusti elokuu sierpien srpen augusztus abuztua aug ago sie",
+    "september septiembre setiembre settembre setembre septembre setembro syyskuu wrzesien zari "
+    "septembrie szeptember iraila sep sept set wrz",
+    "october octubre ottobre octobre outubro oktober lokakuu pazdziernik rijen octombrie urria "
+    "oct ott out okt paz",
+    "november noviembre novembre novembro marraskuu listopad noiembrie azaroa nov lis",
+    "december diciembre dicembre desembre decembre dezembro dezember desember joulukuu grudzien "
+    "prosinec decembrie abendua decembro dec dic des dez gru",
 )
 _QUARTER_NAMES = (
-    "1 01 i first primer primero primo",
-    "2 02 ii second segundo secondo",
-    "3 03 iii third tercer tercero terzo",
-    "4 04 iv fourth cuarto quarto",
+    "1 01 i first primer primero primo premier primeiro erstes eerste",
+    "2 02 ii second segundo secondo segon deuxieme zweites tweede",
+    "3 03 iii third tercer tercero terzo troisieme terceiro drittes derde",
+    "4 04 iv fourth cuarto quarto quatrieme viertes vierde",
 )
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _QUARTERS = {name: n for n, names in enumerate(_QUARTER_NAMES, 1) for name in names.split()}
@@ -45,19 +53,28 @@ _Y = r"(?P<year>(?:19|20)\d\d)"
 _YY = r"(?P<year>(?:19|20)?\d\d)"
 _S = r"[ ./:_,'-]*"
 _OF = rf"{_S}(?:(?:de|del|of) )?"
-_Q = r"(?:q|t|tr|qtr|trim|quarter|trimestre|quartal)"
+_Q = (
+    r"(?:q|t|k|tr|kv|kw|vj|qu|qtr|trim|quart|quarter|trimestre|trimestrul|quartal|vierteljahr"
+    r"|kvartal|kvartalet|kwartaal|kwarta[lł]|ctvrtleti|negyedev|neljannes)"
+)
 _N = rf"(?P<quarter>{'|'.join(_QUARTERS)})"
-_NTH = rf"{_N}\.?(?:o|°|er|st|nd|rd|th)?"
+_NTH = rf"{_N}\.?(?:o|°|e|er|r|n|eme|st|nd|rd|th|:a|:e)?"
 _NAME = rf"(?P<month>{'|'.join(_MONTHS)})"
 _M = r"(?P<month>0?[1-9]|1[0-2])"
 _MM = r"(?P<month>0[1-9]|1[0-2])"
 _D = r"(?P<day>\d\d?)"
 _CLOCK = r"(?P<time>\d\d?:\d\d(?::\d\d)?)(?:\.\d+)?(?: ?[ap]m)?"
 _TIME = rf"(?:[ t]{_CLOCK} ?(?P<zone>z|utc|[+-][\d:]+)?)?"
+_YEAR_WORD = r"(?:ano|anno|annee|anul|any|year|jahr|jaar|ar|rok|vuosi|ev|yr|cy|y|a|x)"
+_MONTH_WORD = r"(?:m|mm|month|monat|mes|mois)"
+_TO = r" ?(?:-|to|a|bis) ?"
 _SPELLINGS = (
-    (YEAR, rf"(?:(?:ano|anno|year|yr|y|a|x) ?)?{_Y}(?:\.0+|-?a1?)?"),
+    (YEAR, rf"(?:{_YEAR_WORD} ?)?{_Y}(?:\.0+|-?a1?|jj00|\.| ?年| {_YEAR_WORD})?"),
     (QUARTER, rf"{_Y}{_S}{_Q}{_S}{_N}"),
-    (MONTH, rf"{_Y}(?:[ /_:-]|{_S}m{_S}){_M}"),
+    (MONTH, rf"{_Y}(?:[ /_:-]| [/-] |{_S}{_MONTH_WORD}{_S}){_M}"),
+    (MONTH, rf"{_Y} ?年 ?{_M} ?月"),
+    # A quarter as its first and last months.
+    (QUARTER, rf"{_Y}[/ ]+(?P<first>\d\d?) ?- ?{_M}\.?"),
     (MONTH, rf"{_Y}\.?{_MM}"),
     (MONTH, rf"{_Y}{_MM}\.0"),
     (DATE, rf"{_Y}[./-]{_M}[./-]{_D}{_TIME}"),
@@ -71,13 +88,37 @@ _SPELLINGS = (
     (MONTH, rf"{_NAME}{_OF}{_YY}"),
     (MONTH, rf"{_Y}{_S}{_NAME}\.?"),
     (MONTH, rf"m?{_M}[ ./-]{_Y}"),
+    (QUARTER, rf"(?P<first>[a-z]+)\.?{_TO}{_NAME}{_OF}{_Y}"),
+    (QUARTER, rf"{_Y}{_S}(?P<first>[a-z]+)\.?{_TO}{_NAME}\.?"),
+    (QUARTER, rf"{_NAME} (?:quarter|qtr){_S}{_Y}"),
     (DATE, rf"{_D}{_OF}{_NAME}{_OF}{_YY}"),
     (DATE, rf"{_NAME}\.? {_D},? {_Y}"),
 )
 _PATTERNS = [(months, re.compile(pattern)) for months, pattern in _SPELLINGS]
 _DAY_AND_MONTH = re.compile(rf"(\d\d?)[./-](\d\d?)[./-]{_YY}{_TIME}")
 # INE's provisional, advance and first estimates; Eurostat's p and e; a footnote's stars.
-_FLAG = re.compile(r" ?(?:\((?:p|a|e|1a? ?e|prov\.?|provisional|avance|\*+)\)|\*+)$|(?<=\d) [pe]$")
+_FLAG = re.compile(
+    r" ?(?:[(\[](?:p|a|e|1a? ?e|sd|po|prov\w*\.?|prel\w*\.?|vorl\w*\.?|avance|\*+)[)\]]|\*+)$"
+    r"|(?<=\d) ?[pe]$| (?:p|provisional|provisoire|preliminary)$"
+)
+# What says nothing of the period: a revision mark, a footnote's number, the World Bank's code.
+_REMARK = re.compile(
+    r"(?: ?[(\[](?:r|rev\w*\.?|d|def\w*\.?|b|(?:note )?\d\d?|yr\d{4})[)\]]| \d[)/]| r|(?<=\d)r)+$"
+)
+_SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹]+[)⁾]?")
+_SUBTOTAL = re.compile(
+    r"\b(?:total[e]?|sum|summe|suma|insgesamt|totaal|annual|anual|annuel|annuo|average|avg|mean"
+    r"|media|promedio|moyenne|\w*durchschnitt|change|variacion|variazione|variation|veranderung"
+    r"|semest(?:re|er)|halbjahr|half ?[12]?|ytd|m13)\b|%|(?<![a-z])(?:[sh]0?[12]|hj0[12])\b"
+    r"|^(?:year|ano|anno|annee|jahr|jaar)$"
+)
+_CUT = re.compile(r"(?<=[ _.:-])(?=\w)|(?<=[^\W\d])(?=\d)")
+_PATTERN_FIELDS = {
+    "{year}": _YY,
+    "{quarter}": _N,
+    "{month}": rf"(?P<month>0?[1-9]|1[0-2]|{'|'.join(_MONTHS)})",
+    "*": ".*?",
+}
 _UNTIL = re.compile(" (?:to|a) ", re.IGNORECASE)
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _EXCEL_SERIALS = range(25_569, 73_051)  # smaller numbers could be a year and a quarter: 20241
@@ -151,7 +192,8 @@ def read_stamp(label: str, day_first: bool = True) -> Stamp | None:
     """Read one clean label; None if it is no period."""
     if len(label) > 48:
         return None
-    text, flags = _FLAG.subn("", re.sub("[‐-―]", "-", plain(label)))
+    text = _REMARK.sub("", re.sub("[‐-―]", "-", plain(_SUPERSCRIPT.sub("", label))))
+    text, flags = _FLAG.subn("", text)
     for months, pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
             return _stamp(months, match.groupdict(), bool(flags))
@@ -167,10 +209,13 @@ def _stamp(months: int, parts: dict[str, str], provisional: bool) -> Stamp | Non
     year = int(parts["year"])
     if year < 100:
         year += 1900 if year >= 69 else 2000  # as strptime does
-    if months == QUARTER:
+    month = _month(parts.get("month", "1"))
+    if "quarter" in parts:
         month = 3 * _QUARTERS[parts["quarter"]] - 2
-    else:
-        month = _MONTHS.get(parts.get("month", "")) or int(parts.get("month", 1))
+    elif months == QUARTER:
+        month -= 2
+        if month % 3 != 1 or _month(parts.get("first", str(month))) != month:
+            return None
     if months == DATE:
         last = monthrange(year, month)[1] if 1 <= month <= 12 else 0
         if not 1 <= int(parts["day"]) <= last:
@@ -180,10 +225,61 @@ def _stamp(months: int, parts: dict[str, str], provisional: bool) -> Stamp | Non
     return Stamp(months, (year - EPOCH) * 12 + month - 1, provisional)
 
 
+def _month(text: str) -> int:
+    return int(text) if text.isdecimal() else _MONTHS.get(text, 0)
+
+
 def _is_shifted_midnight(parts: dict[str, str]) -> bool:
     """Midnight on the 1st in Madrid is the evening before in UTC: the previous month."""
     evening = re.fullmatch(r"(1[3-9]|2[0-3]):[03]0(:00)?", parts.get("time") or "")
     return bool(evening) and not (parts["zone"] or "").strip("zutc+:0")
+
+
+@lru_cache(maxsize=1024)
+def read_part(label: str) -> Stamp | None:
+    """A month or a quarter with no year, such as ``T I`` or ``enero``, as one of 1970."""
+    stamp = read_stamp(f"{EPOCH} {label}")
+    return stamp if stamp and stamp.months in (MONTH, QUARTER) else None
+
+
+def is_subtotal(label: str) -> bool:
+    """Whether a label among periods is that of a sum, a mean or a change over several."""
+    return not read_stamp(label) and bool(_SUBTOTAL.search(plain(label)))
+
+
+def split_heading(label: str) -> tuple[str, str] | None:
+    """The words and the period of a heading such as ``volume_2019`` or ``2019K1 Persons``."""
+    if not re.search(_Y, label) or is_subtotal(label):
+        return None
+    cuts = [found.start() for found in _CUT.finditer(label)]
+    splits = [(label[:n], label[n:]) for n in cuts] + [(label[n:], label[:n]) for n in cuts]
+    for words, period in sorted(splits, key=lambda split: -len(split[1])):
+        words, period = words.strip(" _.,:-"), period.strip(" _,:-")
+        if re.search(_Y, period) and re.search(r"[^\W\d]", words) and read_stamp(period):
+            return words, period
+    return None
+
+
+def period_pattern(pattern: str) -> Callable[[str], str]:
+    """What rewrites a label like ``P{month}/{year}`` as we would. Others it leaves as they are."""
+    pieces = re.split(r"(\{\w*\}|\*)", plain(clean(pattern)))
+    fields = [piece for piece in pieces[1::2] if piece != "*"]
+    if "{year}" not in fields or len({*fields} & _PATTERN_FIELDS.keys()) < len(fields):
+        raise InputError(
+            f"The period pattern is {quoted(pattern)}. Write the label with {{year}}, and with "
+            "{quarter} or {month} if it has one, each once. * stands for any other text."
+        )
+    regex = re.compile("".join(_PATTERN_FIELDS.get(x, re.escape(x)) for x in pieces))
+
+    def rewrite(label: str) -> str:
+        if not (match := regex.fullmatch(plain(clean(label))[:80])):
+            return label
+        parts = match.groupdict()
+        months = QUARTER if "quarter" in parts else MONTH if "month" in parts else YEAR
+        stamp = _stamp(months, parts, False)
+        return str(to_period(months, stamp.start)) if stamp else label
+
+    return rewrite
 
 
 def date_order(labels: Iterable[str]) -> str | None:
