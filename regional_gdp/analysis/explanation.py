@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.pipeline.chain import Run, run_stages
@@ -29,6 +30,8 @@ from regional_gdp.store.runner import Runner
 CAUSES = {
     "national": "national accounts",
     "annual": "annual regional accounts",
+    "sectors": "value added by sector",
+    "official_quarters": "the regions' official quarters",
     "revised_indicators": "revised indicator values",
     "new_indicators": "new indicator values",
     "parameters": "re-estimated parameters",
@@ -36,6 +39,7 @@ CAUSES = {
     "settings": "changed settings or software",
 }
 INDICATOR_CAUSES = ("revised_indicators", "new_indicators")
+OPTIONAL_CAUSES = {table.cause for table in OPTIONAL_TABLES.values()} & CAUSES.keys()
 
 
 @dataclass(frozen=True)
@@ -89,10 +93,7 @@ def explain(before: Side, after: Side, runner: Runner) -> Explanation:
 def _steps(before: Side, after: Side, first: Run) -> Iterator[_Step]:
     """From the earlier side to the later, leaving out the causes that did not change."""
     inputs, settings, kept, goal = before.inputs, before.settings, before.kept, after.inputs
-    for cause, fields in (
-        ("national", ("national",)),
-        ("annual", ("volume", "nominal", "provisional", "group_volume", "regions", "nation")),
-    ):
+    for cause, fields in _accounts(inputs, goal).items():
         new = {name: getattr(goal, name) for name in fields}
         if fingerprint(new) != fingerprint({name: getattr(inputs, name) for name in fields}):
             inputs = replace(inputs, **new)
@@ -113,6 +114,20 @@ def _steps(before: Side, after: Side, first: Run) -> Iterator[_Step]:
         yield _Step("adjustments", "", goal, judged, kept)
     if recorded_settings(judged) != recorded_settings(after.settings):
         yield _Step("settings", "", goal, after.settings, after.kept)
+
+
+def _accounts(inputs: Inputs, goal: Inputs) -> dict[str, list[str]]:
+    """The fields of `Inputs` that each cause brings up to date, before the indicators."""
+    fields = {
+        "national": ["national"],
+        "annual": ["volume", "nominal", "provisional", "group_volume", "regions", "nation"],
+    }
+    # The optional tables name regions, so they change with the list of regions.
+    same_regions = inputs.regions.index.equals(goal.regions.index)
+    for table in OPTIONAL_TABLES.values():
+        if table.cause in CAUSES:
+            fields.setdefault(table.cause if same_regions else "annual", []).append(table.name)
+    return fields
 
 
 def _frozen_models(run: Run) -> KeptModels:

@@ -17,7 +17,14 @@ _MOST_REGIONS = 60
 
 
 def print_notes(release: "Release") -> None:
-    print_warnings(release.table("notes"), release.folder)
+    from regional_gdp.inputs.tables.optional import READ
+    from regional_gdp.notes import read_note
+
+    notes = release.table("notes")
+    if "code" in notes and len(read := notes[notes["code"].isin(READ)]):
+        names = (read_note(row)["table"] for row in read.to_dict("records"))
+        tell(f"Optional tables read: {', '.join(sorted(names))}.")
+    print_warnings(notes, release.folder)
 
 
 def print_warnings(notes: "pd.DataFrame", folder: Path) -> None:

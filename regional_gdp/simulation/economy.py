@@ -15,6 +15,7 @@ from regional_gdp.simulation.accounts import (
 )
 from regional_gdp.simulation.activity import SECTORS, Activity, draw_activity
 from regional_gdp.simulation.geography import draw_regions, labelled
+from regional_gdp.simulation.optional_tables import draw_detail, optional_tables
 from regional_gdp.simulation.surveys import DEFLATOR, SURVEYS, Survey, measure, national_series
 
 # Every vintage holds at least this many annual figures.
@@ -27,10 +28,12 @@ class Economy:
 
     `truth` is quarterly GDP, as quarters by regions, on the scale of the annual table. `vintages`
     maps each date, oldest first, to the input tables as they stood on that day.
+    `subregion_truth` is the subregions' quarterly GDP, if they were drawn.
     """
 
     truth: pd.DataFrame
     vintages: dict[str, dict[str, pd.DataFrame]]
+    subregion_truth: pd.DataFrame | None = None
 
     @property
     def latest(self) -> dict[str, pd.DataFrame]:
@@ -48,14 +51,15 @@ def simulate(
     shock: bool = True,
     vintages: int = 3,
     sectors: bool = False,
+    detail: bool = False,
 ) -> Economy:
     """Simulate Spain's 19 regions, or any number of made-up ones.
 
     Vintages are dated on the days of the national releases, the last being that of the fourth
     quarter of `last_year`. `indicators` takes the first so many of employment, industry, hotels,
     services, labour_survey, retail and house_sales. `shock` adds a pandemic, and `sectors` adds
-    national sector indices with the regions' shares. The truth does not depend on `indicators`,
-    `vintages` or `sectors`.
+    national sector indices with the regions' shares. `detail` adds the six optional tables. The
+    truth does not depend on `indicators`, `vintages`, `sectors` or `detail`.
     """
     _check_sizes(regions, last_year - first_year + 1, indicators, vintages)
     rng, *survey_rngs = np.random.default_rng(seed).spawn(1 + indicators)
@@ -68,6 +72,7 @@ def simulate(
         for survey, survey_rng in zip(SURVEYS, survey_rngs, strict=False)
     }
     series |= national_series(activity, any(survey.nominal for survey in series), sectors)
+    finer = draw_detail(accounts, activity, places, rng) if detail else None
 
     published = {}
     for quarter in accounts.volume.index[-vintages:]:
@@ -85,8 +90,10 @@ def simulate(
             tables["indicators_meta"] = pd.DataFrame(map(_describe, series))
         if sectors:
             tables["sector_shares"] = _shares_table(activity, places.index, tables["annual"])
+        if finer:
+            tables |= optional_tables(finer, accounts, day)
         published[f"{day:%Y-%m-%d}"] = tables
-    return Economy(accounts.volume, published)
+    return Economy(accounts.volume, published, finer and finer.subregions.volume)
 
 
 def _check_sizes(regions: int | None, years: int, indicators: int, vintages: int) -> None:

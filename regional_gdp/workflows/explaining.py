@@ -5,7 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES, Explanation, Side, explain
+from regional_gdp.analysis.explanation import (
+    CAUSES,
+    INDICATOR_CAUSES,
+    OPTIONAL_CAUSES,
+    Explanation,
+    Side,
+    explain,
+)
 from regional_gdp.analysis.revisions import revision_statistics, revision_triangle
 from regional_gdp.errors import InputError
 from regional_gdp.pipeline.chain import run_stages
@@ -92,6 +99,8 @@ def read_explanation(release: Release) -> tuple[str, Explanation]:
             table = parse_table((release.folder / name).read_bytes())
             if "since_signed" not in table:  # Written before it was recorded.
                 table["since_signed"] = ""
+            if name == EXPLANATION:  # One that was written before these causes has none of them.
+                table = table.assign(**dict.fromkeys(OPTIONAL_CAUSES - set(table), 0.0))
             tables.append(table.astype(dict.fromkeys(_KEYS, str) | dict.fromkeys(numbers, float)))
         except (OSError, KeyError, ValueError):
             raise InputError(

@@ -32,7 +32,7 @@ def demo_project(root: Path) -> Project:
             raise InputError(f"{root} is not empty, and is no demo. Name another folder.")
         init_project(root, SIMULATED)
     project = Project(root)
-    economy = simulate()
+    economy = simulate(detail=True)
     add_economy(project, economy)
     truth = stacked({"volume": economy.truth})
     replace_file(root / "truth.csv", csv_bytes(truth))  # For the backtest's scores alone.

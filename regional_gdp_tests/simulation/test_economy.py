@@ -121,3 +121,15 @@ def test_the_shortest_sample_allowed_has_three_annual_figures(vintages):
 def test_an_impossible_size_is_refused(size):
     with pytest.raises(InputError, match="Cannot simulate"):
         simulate(**size)
+
+
+def test_the_optional_tables_change_no_other_and_add_up():
+    plain, detailed = (simulate(4, first_year=2018, indicators=1, detail=x) for x in (False, True))
+    tables = detailed.latest
+    assert all(tables[name].equals(table) for name, table in plain.latest.items())
+    gdp = tables["annual"].query("not provisional").set_index(["region", "year"])["nominal"]
+    sectors = tables["annual_sectors"].groupby(["region", "year"])["nominal"].sum()
+    np.testing.assert_allclose(sectors[gdp.index], 0.9 * gdp, rtol=1e-12)
+    parts = tables["subregions"].groupby(["parent", "year"])["nominal"].sum()
+    np.testing.assert_allclose(parts[:, 2019], gdp[:, 2019], rtol=1e-12)
+    assert tables["quarterly"]["period"].max() == "2025Q3" < tables["national"]["period"].max()

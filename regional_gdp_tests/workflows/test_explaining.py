@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES, Side, explain, sentences
+from regional_gdp.analysis.explanation import (
+    CAUSES,
+    INDICATOR_CAUSES,
+    OPTIONAL_CAUSES,
+    Side,
+    explain,
+    sentences,
+)
 from regional_gdp.analysis.revisions import bias_test, revision_statistics, revision_triangle
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models
@@ -97,7 +104,7 @@ def test_with_everything_changed_the_parts_add_up_to_the_published_revision(proj
     set_settings(project, f"adjustments = [{closure}]\nbalancing.size_weighting = 1")
     release = build(project).release
     since, explanation = explain_release(release, project)
-    assert (since, causes(explanation)) == (FIRST, set(CAUSES))
+    assert (since, causes(explanation)) == (FIRST, CAUSES.keys() - OPTIONAL_CAUSES)
     table = pd.read_csv(release.folder / "explanation.csv").query("measure == 'qoq'")
     parts = table.set_index(["region", "period"])[list(CAUSES)].sum(axis=1).unstack("region")
     revision = (release.wide("gdp", "qoq") - earlier).dropna()

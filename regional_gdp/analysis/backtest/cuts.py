@@ -3,15 +3,18 @@
 import datetime
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES, OptionalTable, given_tables, until
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.options import BASELINE
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.settings import RefreshSettings, Settings
 from regional_gdp.pipeline.settings_file import parse_settings, with_method
+from regional_gdp.pipeline.stages.raw_indicators import SeriesKey
 
 # The national flash comes out this many days after its quarter ends.
 FLASH_DAYS = 30
@@ -30,13 +33,22 @@ def last_published(day: datetime.date, lag_days: int, frequency: str) -> pd.Peri
 
 
 def publication_lags(inputs: Inputs, given: Mapping[str, int]) -> tuple[dict[str, int], list[Note]]:
-    """Each indicator's lag: the one given, else its metadata's, else the default."""
+    """Each indicator's lag: the one given, else its metadata's, else the default.
+
+    A lag given for an optional table is passed on under the table's name.
+    """
     require_indicators(given, inputs)
-    known = {name: given.get(name, meta.lag_days) for name, meta in inputs.meta.items()}
+    described = inputs.meta | inputs.subregion_meta
+    known = {name: given.get(name, meta.lag_days) for name, meta in described.items()}
     lags = {name: DEFAULT_LAG_DAYS if lag is None else lag for name, lag in known.items()}
-    if not (lacking := [name for name, lag in known.items() if lag is None]):
-        return lags, []
-    return lags, [Note("backtest.lags_assumed", names=lacking, days=DEFAULT_LAG_DAYS)]
+    notes = [
+        Note("backtest.table_lag", table=table.name, days=given.get(table.name, table.lag_days))
+        for table, _ in given_tables(inputs)
+        if table.lag_days is not None
+    ]
+    if lacking := [name for name, lag in known.items() if lag is None]:
+        notes.append(Note("backtest.lags_assumed", names=lacking, days=DEFAULT_LAG_DAYS))
+    return {**given, **lags}, notes
 
 
 def cut(
@@ -44,45 +56,62 @@ def cut(
 ) -> Inputs:
     """Annual figures to ``last_year`` and national ones to ``last_quarter``.
 
-    With ``lags``, indicators stand as on the day of that quarter's flash; without, they end with
-    the quarter.
+    With ``lags``, indicators stand as on the day of that quarter's flash; without, they and the
+    nation's sectors end with the quarter. The regions' official quarters always stand as on that
+    day, and the optional annual tables end with ``last_year``, or earlier if they have a lag.
     """
     annual = inputs.volume.index.year <= last_year
     volume = inputs.volume[annual]
     if lacking := list(volume.columns[volume.isna().all()]):
         raise InputError(f"There is no annual figure yet for {', '.join(lacking)}.")
     day = flash_day(last_quarter)
-    series = {}
-    for (region, name), values in inputs.series.items():
-        lag = FLASH_DAYS if lags is None else lags[name]
-        known = values.loc[: last_published(day, lag, values.index.freqstr[0])]
-        if (last := known.last_valid_index()) is not None:
-            series[region, name] = known.loc[:last]
+
+    def published(every: dict[SeriesKey, pd.Series]) -> dict[SeriesKey, pd.Series]:
+        series = {}
+        for (region, name), values in every.items():
+            lag = FLASH_DAYS if lags is None else lags[name]
+            known = values.loc[: last_published(day, lag, values.index.freqstr[0])]
+            if (last := known.last_valid_index()) is not None:
+                series[region, name] = known.loc[:last]
+        return series
+
+    def last_of(table: OptionalTable) -> pd.Period:
+        lag = (lags or {}).get(table.name, table.lag_days) or 0
+        if lags is None and "region" not in table.keys:
+            lag = FLASH_DAYS
+        latest = last_quarter if table.time == "period" else pd.Period(str(last_year), "Y")
+        return min(latest, last_published(day, lag, table.frequency))
+
     shares = inputs.sector_shares
     groups = inputs.group_volume.loc[[p.year <= last_year for p in inputs.group_volume.index]]
     return replace(
-        inputs,
+        until(inputs, last_of)[0],
         volume=volume,
         nominal=inputs.nominal[annual],
         provisional=inputs.provisional[annual],
         group_volume=groups.dropna(axis="columns", how="all"),
         national=inputs.national.loc[:last_quarter],
-        series=series,
+        series=published(inputs.series),
+        subregion_series=published(inputs.subregion_series),
         sector_shares=None if shares is None else shares[shares["year"] <= last_year],
     )
 
 
 def leave_out(inputs: Inputs, indicators: Collection[str]) -> Inputs:
+    """The inputs without these indicators, or optional tables."""
+    tables: dict[str, Any] = dict.fromkeys(OPTIONAL_TABLES.keys() & indicators)
     return replace(
         inputs,
+        **tables,
         series={key: values for key, values in inputs.series.items() if key[1] not in indicators},
         meta={name: meta for name, meta in inputs.meta.items() if name not in indicators},
     )
 
 
 def require_indicators(names: Collection[str], inputs: Inputs) -> None:
-    if unknown := [name for name in names if name not in inputs.meta]:
-        known = ", ".join(inputs.meta) or "none"
+    held = [*inputs.meta, *(table.name for table, _ in given_tables(inputs))]
+    if unknown := [name for name in names if name not in held]:
+        known = ", ".join(held) or "none"
         raise InputError(f"There is no indicator {', '.join(unknown)}. The data have: {known}.")
 
 

@@ -23,6 +23,7 @@ from regional_gdp.periods import EPOCH, QUARTER, YEAR, span
 from regional_gdp.text import fold, listing, quoted
 
 LEFT_ASIDE = "tables.left_aside"
+READ = ("tables.read", "tables.read_list")
 MONTHS = {"year": YEAR, "period": QUARTER}
 
 

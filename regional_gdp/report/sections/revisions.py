@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES
+from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES, OPTIONAL_CAUSES
 from regional_gdp.report.packing import pack
 from regional_gdp.report.publication import NoRevisions, Publication
 
@@ -31,7 +31,8 @@ def data(publication: Publication) -> dict[str, Any]:
                     for code, rows in parts.groupby("indicator")
                 ],
             }
-    return {"since": revisions.since, "causes": list(CAUSES), "measures": measures}
+    causes = [c for c in CAUSES if c not in OPTIONAL_CAUSES or revisions.table[c].any()]
+    return {"since": revisions.since, "causes": causes, "measures": measures}
 
 
 def _packed(

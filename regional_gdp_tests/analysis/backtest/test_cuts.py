@@ -4,6 +4,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from regional_gdp.accounts.optional import given_tables
 from regional_gdp.analysis.backtest import BacktestOptions, cuts, origins
 from regional_gdp.analysis.backtest.outcomes import find_shock_years
 from regional_gdp.errors import InputError
@@ -135,3 +136,21 @@ def test_a_violent_year_and_the_two_after_it_are_shock_years():
 def test_a_mistaken_option_is_explained(options, message):
     with pytest.raises(InputError, match=message):
         BacktestOptions(**options)
+
+
+@pytest.mark.parametrize(
+    ("lags", "ends"),
+    [
+        (None, ["2018", "2020Q2", "2020Q1", "2018", "2018"]),
+        ({}, ["2018", "2020Q1", "2020Q1", "2018", "2018"]),
+        (
+            {"national_sectors": 0, "quarterly": 150, "subregions": 720},
+            ["2018", "2020Q2", "2019Q4", "2017", "2018"],
+        ),
+    ],
+)
+def test_the_optional_tables_end_where_their_lags_put_them(lags, ends):
+    inputs = inputs_from_frames(**simulate(2, first_year=2012, indicators=0, detail=True).latest)
+    cut = cuts.cut(inputs, 2018, pd.Period("2020Q2"), lags)
+    assert [str(t.periods(frame).max()) for t, frame in given_tables(cut) if t.time] == ends
+    assert cuts.leave_out(cut, ["quarterly"]).quarterly is None
