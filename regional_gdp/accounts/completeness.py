@@ -13,6 +13,7 @@ from regional_gdp.text import listing
 LEAST_COVERED = 0.8
 # Two editions of the accounts can leave the regions somewhat above their nation.
 _MOST_COVERED = 1.25
+_LEAST_CREDIBLE = 0.012
 
 
 def covered_share(inputs: Inputs) -> tuple[pd.Period, float] | None:
@@ -26,7 +27,9 @@ def covered_share(inputs: Inputs) -> tuple[pd.Period, float] | None:
         return None
     shares = ratios.iloc[-1] * np.array([1, 4])
     shares /= 1000 ** np.ceil(np.log10(shares / _MOST_COVERED) / 3)
-    return ratios.index[-1], float(shares.max())
+    # Next to nothing is rather a country counted twice, and taken for another unit.
+    share = shares.max() if shares.max() > _LEAST_CREDIBLE else 1000 * shares.min()
+    return ratios.index[-1], float(share)
 
 
 def at_the_nations_prices(

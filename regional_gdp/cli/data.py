@@ -34,6 +34,12 @@ _NewVintage = Annotated[
     typer.Option("--vintage", metavar="V", show_default="today", help="The new vintage's name."),
 ]
 _Update = Annotated[bool, typer.Option("--update", help="Add to a vintage that exists.")]
+_Replace = Annotated[
+    bool,
+    typer.Option(
+        "--replace", help="Keep nothing of the series held, even if the download's growth differs."
+    ),
+]
 
 
 def _text(name: str, metavar: str, help: str) -> typer.models.OptionInfo:
@@ -49,6 +55,7 @@ def add(
     ] = None,
     vintage: _NewVintage = None,
     update: _Update = False,
+    replace: _Replace = False,
     flash: Annotated[
         str | None,
         _text("--flash", "RATE", "Extend national GDP by one quarter's growth, in percent."),
@@ -108,7 +115,7 @@ def add(
     project = Project.open(folder)
     source = make_source(series=series, **said) if series else None
     if source and paths and len(paths) == 1 and not (vintage or update or flash):
-        _print_added(adding.remember(project, paths[0], source))
+        _print_added(adding.remember(project, paths[0], source, replace=replace))
         tell(f"Remembered in {adding.SOURCES_FILE}; no vintage was made.")
         tell_next("add FILE... --vintage V", folder)
         return
@@ -121,6 +128,7 @@ def add(
         flash=_rate(flash),
         quarter=quarter,
         update=update,
+        replace=replace,
     )
     _print_added(added)
     _print_vintage(vintage, added, folder)
@@ -146,6 +154,7 @@ def fetch(
     ] = None,
     vintage: _NewVintage = None,
     update: _Update = False,
+    replace: _Replace = False,
     series: Annotated[
         list[str] | None,
         _text("--series", "SERIES", "Fetch only this series or table. Repeatable."),
@@ -164,13 +173,13 @@ def fetch(
         say(str(fetching.list_path(project, name)))
         return
     vintage, added = fetching.fetch(
-        project, name, vintage, series=series or (), update=update, report=tell
+        project, name, vintage, series=series or (), update=update, replace=replace, report=tell
     )
     _print_added(added)
     if added.tables:
         _print_vintage(vintage, added, folder)
     else:
-        say("Nothing has changed at the publishers, so no vintage was made.")
+        say("Nothing that was fetched has changed, so no vintage was made.")
 
 
 def check(

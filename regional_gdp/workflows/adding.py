@@ -46,10 +46,12 @@ def add(
     flash: float | None = None,
     quarter: str | None = None,
     update: bool = False,
+    replace: bool = False,
 ) -> Added:
     """Make a vintage, or with `update` add to one. Nothing is written unless all of it reads.
 
-    `source` says which series the one download holds, and is remembered.
+    `source` says which series the one download holds, and is remembered. With `replace`, nothing
+    is kept of the series that downloads bring, and they need not agree with what is held.
     """
     reading = Reading(project.settings().inputs)
     with project.lock():
@@ -57,7 +59,7 @@ def add(
         own, downloads = _sort_out(paths, source, known, reading)
         held = held_files(project, vintage, update)
         draft = Draft(held | own, reading)
-        series, told = _merge_downloads(draft, downloads, source, known)
+        series, told = _merge_downloads(draft, downloads, source, known, replace)
         if source and source.is_whole_table:
             told = Source(series=source.series, file=own[source.series].name)
         if flash is not None:
@@ -68,7 +70,7 @@ def add(
     return added
 
 
-def remember(project: Project, path: Path, source: Source) -> Added:
+def remember(project: Project, path: Path, source: Source, *, replace: bool = False) -> Added:
     """Try a source on a download and keep it for `add`, making no vintage."""
     reading = Reading(project.settings().inputs)
     with project.lock():
@@ -79,7 +81,7 @@ def remember(project: Project, path: Path, source: Source) -> Added:
         if source.is_whole_table:
             series = [f"{source.series}: from {file.name}"]
         else:
-            series, told = _merge_downloads(draft, [file], source, _known_sources(project))
+            series, told = _merge_downloads(draft, [file], source, _known_sources(project), replace)
         _remember(project, told)
     return Added(tuple(series), (), tuple(reading.notes))
 
@@ -202,7 +204,11 @@ def _usable_in(folder: Path, known: Sequence[Source], reading: Reading) -> list[
 
 
 def _merge_downloads(
-    draft: Draft, files: Sequence[SourceFile], told: Source | None, known: Sequence[Source]
+    draft: Draft,
+    files: Sequence[SourceFile],
+    told: Source | None,
+    known: Sequence[Source],
+    replace: bool,
 ) -> tuple[list[str], Source | None]:
     """Merge every series known to be in these files. Also gives the source to remember."""
     known = [source for source in known if not source.is_whole_table]
@@ -222,7 +228,7 @@ def _merge_downloads(
     for source, download, name in sorted(work, key=lambda job: job[0].rank):
         with reading.carrying_on():
             try:
-                merged.append((source, name, draft.merge(download, source, name)))
+                merged.append((source, name, draft.merge(download, source, name, whole=replace)))
             except NotInDownload as error:
                 absent.append((source, name, str(error)))
     # Two extracts of one dataset may each hold only some of its series.

@@ -2,25 +2,31 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from regional_gdp.accounts.completeness import LEAST_COVERED, covered_share
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import SourceFile, load_file
+from regional_gdp.inputs import SourceFile, load_file, read_inputs
 from regional_gdp.inputs.downloads.extraction import take
 from regional_gdp.inputs.downloads.merging import Draft
 from regional_gdp.inputs.downloads.sources import (
+    ACCOUNTS,
     Source,
     SourceList,
     country_named,
     read_list,
     shipped_list,
 )
-from regional_gdp.inputs.publishers import read_download
+from regional_gdp.inputs.downloads.volumes import as_levels
+from regional_gdp.inputs.files import ReadOptions
+from regional_gdp.inputs.publishers import Download, read_download
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.services.asking import address_of, ask
+from regional_gdp.inputs.services.asking import Replies
 from regional_gdp.periods import QUARTER, to_period
 from regional_gdp.project.files import json_bytes, replace_file, sha256
 from regional_gdp.project.folders import Project
@@ -29,6 +35,7 @@ from regional_gdp.text import listing
 from regional_gdp.workflows.adding import Added, held_files, write_draft
 
 Report = Callable[[str], None]
+_NOT_FETCHED = "services.not_fetched"
 
 
 def list_path(project: Project, name: str | None = None) -> Path:
@@ -57,37 +64,124 @@ def fetch(
     *,
     series: Sequence[str] = (),
     update: bool = False,
+    replace: bool = False,
     report: Report = lambda _: None,
 ) -> tuple[str, Added]:
     """Ask for every source, or those of `series`, and make a vintage if anything changed.
 
-    The vintage is named after today unless told. One source that fails leaves no vintage.
+    The vintage is named after today unless told. If GDP cannot be had there is no vintage; any
+    other series that fails keeps its figures, with a warning.
     """
     vintage = vintage or _free_name(project, update)
-    held_files(project, vintage, update)  # a bad name is refused before a long wait
-    sources = read_list(load_file(list_path(project, name)))
-    wanted = _wanted(sources, series)
-    reading = Reading(project.settings().inputs)
-    replies = _replies(wanted, sources, reading, report)
-    reading.finish()
+    before = held_files(project, vintage, update)
+    path = list_path(project, name)
+    sources = read_list(load_file(path))
+    wanted, replies = _wanted(sources, series), Replies(sources, report)
+    options = project.settings().inputs
+    # The services may take many minutes, so the project is not locked until they have answered.
+    try:
+        draft, merged = _drafted(before, options, wanted, replies, replace)
+    except InputError as error:
+        raise InputError(*error.args, *_stale_list(path)) from None
     with project.lock():
-        held = held_files(project, vintage, update)
-        draft, merged = Draft(held, reading), []
-        for source in wanted:
-            reply = replies[address_of(source, sources)]
-            with reading.carrying_on():
-                download = read_download(reply, reading.of(reply.name))
-                merged.append(draft.merge(download, source, reply.name))
-        now = datetime.datetime.now(datetime.UTC)
-        origins = [
-            {"file": reply.name, "address": address, "sha256": sha256(reply.content)}
-            for address, reply in replies.items()
-        ]
-        raw = {reply.name: reply.content for reply in replies.values()}
-        raw[f"fetched-{now:%Y%m%dT%H%M%SZ}.json"] = json_bytes(
-            {"format_version": 1, "replies": origins}
+        if (held := held_files(project, vintage, update)) != before:
+            draft, merged = _drafted(held, options, wanted, replies, replace)
+        added = write_draft(project, vintage, draft, held, _raw(replies), merged, unless_same=True)
+    failures = tuple(note for note in draft.reading.notes if note.code == _NOT_FETCHED)
+    return vintage, added if added.tables else Added(added.series, (), failures)
+
+
+def _drafted(
+    held: Mapping[str, SourceFile],
+    options: ReadOptions,
+    wanted: Sequence[Source],
+    replies: Replies,
+    replace: bool,
+) -> tuple[Draft, list[str]]:
+    draft = Draft(held, Reading(options))
+    merged: dict[str, list[str]] = defaultdict(list)
+    faults: dict[str, list[object]] = defaultdict(list)
+    for source in wanted:
+        series = source.series
+        if source.fallback and series in merged:
+            continue
+        try:
+            reply, download = _download(source, replies, draft.reading)
+            said = draft.merge(download, source, reply.name, whole=replace)
+        except InputError as error:
+            faults[series] += error.args
+            if series in ACCOUNTS and not _has_fallback(source, wanted):
+                raise InputError(*(f"{series}: {fault}" for fault in faults[series])) from None
+            continue
+        merged[series].append(said)
+        if source.fallback and series in faults:
+            where = {"service": source.service, "request": source.request}
+            why = faults.pop(series)[0]
+            draft.reading.note("services.fell_back", indicator=series, fault=why, **where)
+    if not merged:
+        raise InputError(*(f"{series}: {x}" for series, own in faults.items() for x in own))
+    for series, own in faults.items():
+        draft.reading.note(_NOT_FETCHED, indicator=series, fault=own[0])
+    if merged.keys() & {"annual.volume", "annual.nominal"}:
+        _refuse_part_of_a_country(draft)
+    return draft, [said for own in merged.values() for said in own]
+
+
+def _has_fallback(source: Source, wanted: Sequence[Source]) -> bool:
+    later = wanted[wanted.index(source) + 1 :]
+    return any(other.fallback and other.series == source.series for other in later)
+
+
+def _download(source: Source, replies: Replies, whole: Reading) -> tuple[SourceFile, Download]:
+    reply = replies.to(source)
+    reading = Reading(whole.options, reply.name, notes=whole.notes)
+    download = read_download(reply, reading)
+    reading.finish()
+    return reply, download
+
+
+def _refuse_part_of_a_country(draft: Draft) -> None:
+    files = draft.files | draft.changed_files()
+    if "national" not in files:
+        return
+    accounts = {
+        table: files[table] for table in ("annual", "national", "regions") if table in files
+    }
+    inputs = read_inputs(accounts, draft.reading.options)
+    year, share = covered_share(inputs) or (None, 1.0)
+    if share < LEAST_COVERED:
+        raise InputError(
+            f"The regions fetched ({listing(inputs.regions.index)}) make up {share:.0%} of "
+            f"national nominal GDP in {year}, so balancing would hand them the others' growth. "
+            "In the list of sources, widen `only` or take a level that is whole, such as NUTS 1; "
+            "or get the national office's accounts and use `regional-gdp add`."
         )
-        return vintage, write_draft(project, vintage, draft, held, raw, merged, unless_same=True)
+
+
+def _stale_list(path: Path) -> list[str]:
+    """A project's copy of a list outlives the table numbers in it."""
+    with suppress(InputError):
+        code, _ = country_named(path.stem.removeprefix("sources-"))
+        if (
+            read_list(load_file(path)).source
+            != read_list(SourceFile("", shipped_list(code))).source
+        ):
+            return [
+                f"{path.name} differs from this version's list. To use that, rename or delete "
+                f"yours and run `regional-gdp fetch {code}`."
+            ]
+    return []
+
+
+def _raw(replies: Replies) -> dict[str, bytes]:
+    """Each reply, and a record of where it came from."""
+    origins = [
+        {"file": reply.name, "address": address, "sha256": sha256(reply.content)}
+        for address, reply in replies.files.items()
+    ]
+    record = f"fetched-{datetime.datetime.now(datetime.UTC):%Y%m%dT%H%M%SZ}.json"
+    raw = {reply.name: reply.content for reply in replies.files.values()}
+    return raw | {record: json_bytes({"format_version": 1, "replies": origins})}
 
 
 def national_news(project: Project, name: str | None = None) -> str | None:
@@ -98,10 +192,11 @@ def national_news(project: Project, name: str | None = None) -> str | None:
     sources = read_list(load_file(list_path(project, name)))
     source = _wanted(sources, ["national.volume"])[0]
     reading = Reading(project.settings().inputs, "the national reply")
-    patience = {"attempts": 1, "timeout": min(sources.timeout, 20)}
-    content = ask(address_of(source, sources), sources.model_copy(update=patience), lambda _: None)
-    download = read_download(SourceFile(reading.file, content), reading)
-    published = take(download, source, None, reading)[0].set_index("start")["value"].sort_index()
+    patience = {"attempts": 1, "queue_wait": 0, "timeout": min(sources.timeout, 20)}
+    replies = Replies(sources.model_copy(update=patience), lambda _: None)
+    figures = take(_download(source, replies, reading)[1], source, None, reading)[0]
+    levels = as_levels(figures, figures.iloc[:0], source, reading)
+    published = levels.set_index("start")["value"].sort_index()
     vintages = project.vintages()
     draft = Draft(vintage_files(project, vintages[-1]) if vintages else {}, reading)
     records = draft.records("national")
@@ -136,27 +231,4 @@ def _wanted(sources: SourceList, series: Sequence[str]) -> list[Source]:
             f"The list has no request for {lacking}. It has: {listing(sorted(known), 20)}."
         )
     wanted = [s for s in fetched if not series or {s.series, s.table} & set(series)]
-    return sorted(wanted, key=lambda source: source.rank)
-
-
-def _replies(
-    wanted: Sequence[Source], sources: SourceList, reading: Reading, report: Report
-) -> dict[str, SourceFile]:
-    """The reply from each address, asked once. A service that fails is not asked for more."""
-    replies: dict[str, SourceFile] = {}
-    failed: set[str] = set()
-    for source in wanted:
-        if source.service in failed or (address := address_of(source, sources)) in replies:
-            continue
-        report(f"Asking {source.service} for {source.series}")
-        try:
-            content = ask(address, sources, report)
-        except InputError as error:
-            reading.problems.append(f"{source.series}: {error}")
-            failed.add(source.service)
-            continue
-        stem = re.sub(r"[^A-Za-z0-9]+", "-", f"{source.service} {source.request}")[:80]
-        extension = "json" if content.lstrip()[:1] in (b"{", b"[") else "txt"
-        digest = sha256(address.encode())[:6]
-        replies[address] = SourceFile(f"{stem}-{digest}.{extension}", content)
-    return replies
+    return sorted(wanted, key=lambda source: (source.rank, source.fallback))

@@ -249,11 +249,12 @@ def test_accounts_can_be_described_in_any_order_corrected_and_added_as_a_folder(
 
 def test_the_same_table_downloaded_in_another_unit_is_not_taken_for_the_series(project, write):
     sizes = {"ES24": 38000, "ES30": 242000, "ES61": 164000}
-    remember(project, write("a.csv", eurostat("EUR", sizes)), Source(series="annual.nominal"))
+    first = write("a.csv", eurostat("EUR", sizes))
+    add(project, [first], FIRST, source=Source(series="annual.nominal"), update=True, replace=True)
     other = write("a.csv", eurostat("PPS", sizes))
     with pytest.raises(InputError, match=r'"PPS", and annual\.nominal was "EUR"'):
         add(project, [other], SECOND)
-    assert add(project, [other], SECOND, source=Source(series="annual.nominal")).tables
+    assert add(project, [other], SECOND, source=Source(series="annual.nominal")).series
 
 
 def test_a_first_download_of_communities_and_provinces_keeps_the_communities(empty, write):

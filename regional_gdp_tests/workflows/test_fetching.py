@@ -1,12 +1,12 @@
 """Every request here goes to a server that the test starts on this machine."""
 
 import json
-import re
+import shutil
 import socket
+import socketserver
+import ssl
+import subprocess
 import threading
-from collections import defaultdict
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from zlib import crc32
 
 import pandas as pd
 import pytest
@@ -14,46 +14,27 @@ import pytest
 from regional_gdp.cli import main
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile
-from regional_gdp.inputs.downloads.sources import country_named, read_list, shipped_list
-from regional_gdp.inputs.services import asking as services
+from regional_gdp.inputs.downloads.sources import ACCOUNTS, country_named, read_list, shipped_list
+from regional_gdp.inputs.services import asking
 from regional_gdp.project.folders import Project
 from regional_gdp.simulation import simulate
 from regional_gdp.workflows.checking import check_vintage
 from regional_gdp.workflows.fetching import fetch, list_path, national_news
+from regional_gdp_tests.workflows.publishers import (
+    INE_TABLES,
+    eurostat_accounts,
+    ine_tables,
+    jsonstat,
+    local_project,
+    serving,
+    tempus,
+)
 
-VINTAGE = "2026-01-30"
-NAMES = {"R1": "Andalucía", "R2": "Madrid, Comunidad de", "R3": "Rioja (La)"}
+VINTAGE, LATER = "2026-01-30", "2026-02-27"
 CODES = {"R1": "ES61", "R2": "ES30", "R3": "ES23"}
-VOLUME, NATIONAL = "nama_10r_2gvagr", "CNTR6652"
-
-
-def jsonstat(table, flagged=()):
-    """Eurostat's reply for a frame of places by periods."""
-    axes = {"geo": list(table.index), "time": [str(period) for period in table.columns]}
-    cells = dict(enumerate(table.to_numpy().flat))
-    return {
-        "id": list(axes),
-        "size": list(table.shape),
-        "dimension": {
-            axis: {
-                "category": {
-                    "index": {code: n for n, code in enumerate(codes)},
-                    "label": {code: f"Name of {code}" for code in codes},
-                }
-            }
-            for axis, codes in axes.items()
-        },
-        "value": {n: x for n, x in cells.items() if x == x},
-        "status": {n: "p" for n in cells if table.columns[n % table.shape[1]] in flagged},
-    }
-
-
-def tempus(name, periods, values):
-    points = [
-        {"Anyo": p.year, "FK_Periodo": p.month if p.freqstr == "M" else 18 + p.quarter, "Valor": x}
-        for p, x in zip(map(pd.Period, periods), values, strict=True)
-    ]
-    return {"COD": f"X{crc32(name.encode())}", "Nombre": name, "Data": points[::-1]}
+PORTUGAL = {"R1": "PT11", "R2": "PT15", "R3": "PT20"}
+VOLUME, NOMINAL, NATIONAL = "nama_10r_2gvagr", "nama_10r_2gdp", "CNTR6652"
+INDUSTRY, NIGHTS = "DATOS_TABLA/70177", "DATOS_TABLA/2074"
 
 
 @pytest.fixture(scope="module")
@@ -62,91 +43,53 @@ def economy():
 
 
 def publications(economy, codes=CODES):
-    """Simulated figures as the services lay them out, by a word of the request."""
-    annual = economy["annual"].replace({"region": codes})
-    volume, nominal = (
-        annual.pivot(index="region", columns="year", values=v) for v in ("volume", "nominal")
+    annual = economy["annual"].replace({"region": codes}).drop(columns="provisional")
+    replies = eurostat_accounts(annual, economy["national"], codes["R1"][:2])
+    if codes is not CODES:
+        return replies
+    series = economy["indicators"].replace({"region": codes})
+    series = series[series["region"].isin(codes.values())]
+    like = dict.fromkeys(INE_TABLES, "employment") | {"IPI": "industry", "PER": "hotels"}
+    indicators = pd.concat(
+        series[series["indicator"] == name].assign(indicator=code) for code, name in like.items()
     )
-    nation = next(iter(codes.values()))[:2]
-    for other in (f"{nation}ZZ", f"{nation}6", "FR10"):
-        volume.loc[other], nominal.loc[other] = 100.5, 7.5
-    nominal.loc[nation] = nominal.loc[list(codes.values())].sum()
-    national = economy["national"]
-    replies = {VOLUME: jsonstat(volume, [volume.columns[-1]]), "nama_10r_2gdp": jsonstat(nominal)}
-    for ine, eurostat, column in (
-        (NATIONAL, "CLV10", "volume"),
-        ("CNTR6597", "CP_MEUR", "nominal"),
-    ):
-        replies[ine] = tempus("Total Nacional. PIB. ", national["period"], national[column])
-        replies[eurostat] = jsonstat(national.set_index("period")[[column]].T.set_axis([nation]))
-    for table, indicator, title in (
-        ("70177", "industry", "{}. Total industria. Índice. "),
-        ("2074", "hotels", "{}. Pernoctaciones. Total. "),
-        ("76316", "employment", "Viviendas. Número de hipotecas. {}. Base nueva. Mensual. "),
-        ("6150", "employment", "{}. General. Compraventa. Número. "),
-    ):
-        series = (
-            economy["indicators"].query(f"indicator == '{indicator}' and region != 'ES'").dropna()
-        )
-        replies[f"DATOS_TABLA/{table}"] = [
-            tempus(title.format(NAMES[region]), own["period"], own["value"])
-            for region, own in series.groupby("region")
-        ] + [tempus("Andalucía. Otra cosa. ", ["2020-01"], [1])]
-    return replies
-
-
-class Publisher(BaseHTTPRequestHandler):
-    """Serves `server.replies`, after any mishaps that are queued for a request."""
-
-    def do_GET(self):
-        key = next((key for key in self.server.replies if key in self.path), "")
-        self.server.asked.append(key)
-        status, body, headers = 200, self.server.replies.get(key), {}
-        if self.server.mishaps[key]:
-            status, body, headers = self.server.mishaps[key].pop(0)
-        if status is None:
-            self.server.closing.wait(5)
-            return
-        content = body if isinstance(body, bytes) else json.dumps(body).encode()
-        self.send_response(status)
-        for name, value in ({"Content-Length": len(content)} | headers).items():
-            self.send_header(name, str(value))
-        self.end_headers()
-        self.wfile.write(content)
-
-    def log_message(self, *_):
-        pass
+    return replies | ine_tables(annual, economy["national"], indicators)
 
 
 @pytest.fixture
-def server(economy, monkeypatch):
+def waits(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
-        server.replies, server.mishaps = publications(economy), defaultdict(list)
-        server.asked, server.waits, server.closing = [], [], threading.Event()
-        monkeypatch.setattr(services, "sleep", server.waits.append)
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+    monkeypatch.setattr(asking, "sleep", (waits := []).append)
+    return waits
+
+
+@pytest.fixture
+def server(economy, waits):
+    with serving(publications(economy)) as server:
         yield server
-        server.closing.set()
-        server.shutdown()
-
-
-def local_project(folder, country, port):
-    """A project with a shipped list, every address of which is replaced by our own."""
-    (folder / "vintages").mkdir(parents=True)
-    project = Project.open(folder)
-    path = list_path(project, country)
-    text = re.sub(r'"https?://[^"]*"', f'"http://127.0.0.1:{port}"', path.read_text("utf-8"))
-    path.write_text("attempts = 3\ntimeout = 2\n" + text, encoding="utf-8")
-    assert set(read_list(SourceFile("", path.read_bytes())).addresses.values()) == {
-        f"http://127.0.0.1:{port}"
-    }
-    return project
 
 
 @pytest.fixture
 def project(tmp_path, server):
     return local_project(tmp_path, "spain", server.server_port)
+
+
+@pytest.fixture
+def portugal(tmp_path, server, economy):
+    server.replies = publications(economy, PORTUGAL)
+    return local_project(tmp_path, "PT", server.server_port)
+
+
+def fetched(project, vintage=VINTAGE, **options):
+    """The inputs that a fetch leaves, and its notes by code."""
+    _, added = fetch(project, vintage=vintage, **options)
+    return check_vintage(project, vintage).inputs, {note.code: note for note in added.notes}
+
+
+def assert_same_growth(volume, economy, codes):
+    true = economy["annual"].pivot(index="year", columns="region", values="volume")
+    true = true.rename(columns=codes)[volume.columns]
+    assert volume.pct_change().to_numpy()[1:] == pytest.approx(true.pct_change().to_numpy()[1:])
 
 
 @pytest.mark.slow
@@ -159,32 +102,80 @@ def test_fetch_then_run_gives_a_release(project, server, economy):
     gdp = project.release(VINTAGE).table("gdp")
     assert sorted(set(gdp["region"])) == sorted(CODES.values())
     assert gdp["period"].max() == economy["national"]["period"].max()
-    last_year = gdp["period"].str.startswith(str(economy["annual"]["year"].max()))
-    assert gdp["status"].eq("provisional").equals(last_year)
+    inputs = check_vintage(project, VINTAGE).inputs
     industry = economy["indicators"].query("region == 'R3' and indicator == 'industry'")["value"]
-    assert (
-        check_vintage(project, VINTAGE).inputs.series["ES23", "IPI"].tolist() == industry.tolist()
-    )
+    assert inputs.series["ES23", "IPI"].tolist() == industry.tolist()
+    assert inputs.meta.keys() == INE_TABLES.keys()
+    assert_same_growth(inputs.volume, economy, CODES)
+    assert inputs.nominal.sum(axis=None) == pytest.approx(economy["annual"]["nominal"].sum())
     raw = [json.loads(path.read_bytes()) for path in project.folder(VINTAGE).glob("raw/ine-*.json")]
-    assert server.replies[NATIONAL] in raw and len(raw) == 6
+    assert server.replies[NATIONAL] in raw and VOLUME not in server.asked
 
 
 @pytest.mark.slow
-def test_any_member_states_accounts_come_from_eurostat(tmp_path, server, economy):
-    server.replies = publications(economy, {"R1": "PT11", "R2": "PT15", "R3": "PT20"})
-    for key in (VOLUME, "nama_10r_2gdp"):  # a code that fell out of use after its first year
-        reply = server.replies[key]
-        reply["dimension"]["geo"]["category"]["index"]["PT16"] = reply["size"][0]
-        reply["value"][reply["size"][0] * reply["size"][1]] = 50.5
-        reply["size"][0] += 1
-    project = local_project(tmp_path, "PT", server.server_port)
-    _, added = fetch(project, "Portugal", VINTAGE)
-    inputs = check_vintage(project, VINTAGE).inputs
-    assert inputs.regions["name"].to_dict() == {
-        code: f"Name of {code}" for code in ("PT11", "PT15", "PT20")
-    }
-    assert inputs.nation == "PT" and len(inputs.national) == len(economy["national"])
-    assert any("PT16 ends years before" in note.reason for note in added.notes)
+def test_spains_accounts_come_from_eurostat_if_ines_tables_are_gone(project, server, economy):
+    del server.replies["DATOS_TABLA/80111"], server.replies["DATOS_TABLA/80109"]
+    inputs, notes = fetched(project)
+    assert_same_growth(inputs.volume, economy, CODES)
+    assert inputs.provisional.all(axis=1).tolist() == [False] * (len(inputs.volume) - 1) + [True]
+    assert "answered 404" in notes["services.fell_back"].reason
+
+
+@pytest.mark.slow
+def test_any_member_states_accounts_come_from_eurostat(portugal, server, economy):
+    for key in (VOLUME, NOMINAL):  # a code that fell out of use after its first year
+        closed = server.replies[key].head(1).assign(geo="PT16")
+        server.replies[key] = pd.concat([server.replies[key], closed])
+    inputs, notes = fetched(portugal, name="Portugal")
+    assert inputs.regions["name"].to_dict() == {x: f"Name of {x}" for x in PORTUGAL.values()}
+    assert inputs.nation == "PT"
+    assert inputs.national["volume"].tolist() == economy["national"]["volume"].tolist()
+    assert notes["downloads.closed_code"]["regions"] == ("PT16",)
+
+
+SERVED = {
+    "an older base": lambda table: table.replace({"I20": "I15"}),
+    "a base to come": lambda table: table.replace({"I20": "I25"}),
+    "rates alone": lambda table: table.query("unit == 'PCH_PRE'"),
+    "rates for one region": lambda table: table.query("unit == 'PCH_PRE' or geo != 'PT15'"),
+    "a stale index beside it": lambda table: pd.concat(
+        [table.replace({"I20": "I15"}), table.query("unit == 'I20' and time < 2020")]
+    ),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("served", SERVED)
+def test_volumes_are_taken_in_whichever_unit_is_served(portugal, server, economy, served):
+    server.replies[VOLUME] = SERVED[served](server.replies[VOLUME])
+    server.replies["namq_10_gdp"] = server.replies["namq_10_gdp"].replace({"SCA": "SA"})
+    assert_same_growth(fetched(portugal)[0].volume, economy, PORTUGAL)
+    assert fetch(portugal, vintage=LATER)[1].tables == ()
+
+
+@pytest.mark.slow
+def test_a_region_with_no_volumes_is_deflated_and_not_dropped(portugal, server):
+    server.replies[VOLUME] = server.replies[VOLUME].query("geo != 'PT11'")
+    inputs, notes = fetched(portugal)
+    assert inputs.volume["PT11"].notna().all()
+    assert notes["downloads.nations_deflator"]["regions"] == ("PT11",)
+
+
+@pytest.mark.slow
+def test_part_of_a_country_is_refused(portugal, server):
+    for key in (VOLUME, NOMINAL):
+        server.replies[key] = server.replies[key].query("geo != 'PT11'")
+    with pytest.raises(InputError, match=r"PT15, PT20\) make up \d\d% of national nominal GDP"):
+        fetch(portugal, vintage=VINTAGE)
+    assert not portugal.vintages()
+
+
+@pytest.mark.slow
+def test_a_list_that_asks_for_a_retired_base_is_told_of_the_current_one(portugal):
+    path = list_path(portugal)
+    path.write_text(path.read_text("utf-8").replace("gvagr?", "gvagr?unit=I15&"), "utf-8")
+    with pytest.raises(InputError, match=r"(?s)holds no figures.*differs from this version's"):
+        fetch(portugal, vintage=VINTAGE)
 
 
 @pytest.mark.slow
@@ -213,99 +204,155 @@ def test_replies_recorded_from_the_services_make_a_vintage(tmp_path, server, sha
 
 
 PASSING = {
-    "queued at INE": (
-        NATIONAL,
-        (200, {"status": "Petición en proceso. Actualice página pasados unos minutos."}, {}),
-        "queued",
-    ),
-    "queued at Eurostat": (
-        VOLUME,
-        (413, {"warning": {"status": 413, "label": "ASYNCHRONOUS_RESPONSE"}}, {}),
-        "queued",
-    ),
-    "unavailable": (VOLUME, (503, b"down", {}), "answered 503"),
-    "empty body": (NATIONAL, (200, b"", {}), "is empty"),
-    "half of the JSON": (NATIONAL, (200, b'{"Data": [{"An', {}), "part way"),
-    "cut connection": (NATIONAL, (200, b"{", {"Content-Length": 999}), "was cut"),
-    "maintenance page": (VOLUME, (200, b"<html>Back soon</html>", {}), "web page"),
-    "silence": (VOLUME, (None, b"", {}), "no answer within"),
+    "unavailable": ((503, b"down", {}), "answered 503, in 3 attempts. Try again"),
+    "empty body": ((200, b"", {}), "is empty, in 3 attempts. Check the request"),
+    "half of the JSON": ((200, b'{"Data": [{"An', {}), "part way"),
+    "cut connection": ((200, b"{", {"Content-Length": 999}), "was cut"),
+    "maintenance page": ((200, b"<html>Back soon</html>", {}), "web page"),
+    "silence": ((None, b"", {}), "no answer within"),
 }
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("failure", PASSING)
-def test_a_passing_failure_is_retried_with_longer_waits_and_then_given_up(project, server, failure):
-    key, mishap, message = PASSING[failure]
-    server.mishaps[key] = [mishap] * 5
-    with pytest.raises(InputError, match=f"{message}.*in 3 attempts"):
+def test_a_passing_failure_is_retried_with_longer_waits_and_then_given_up(
+    project, server, waits, failure
+):
+    mishap, message = PASSING[failure]
+    server.mishaps[NATIONAL] = [mishap] * 5
+    with pytest.raises(InputError, match=message):
         fetch(project, vintage=VINTAGE)
-    assert server.waits == [5, 10] and not list((project.root / "vintages").iterdir())
+    assert waits == [5, 10] and not list((project.root / "vintages").iterdir())
     assert fetch(project, vintage=VINTAGE)[1].tables
 
 
 @pytest.mark.slow
-def test_the_wait_that_a_service_asks_for_is_kept(project, server):
+@pytest.mark.parametrize(
+    "queued",
+    [
+        (200, {"status": "Petición en proceso. Actualice página pasados unos minutos."}, {}),
+        (413, {"warning": {"status": 413, "label": "ASYNCHRONOUS_RESPONSE"}}, {}),
+    ],
+    ids=["INE", "Eurostat"],
+)
+def test_a_queued_request_is_waited_for_half_an_hour(portugal, server, waits, queued):
+    server.mishaps[VOLUME] = [queued] * 100
+    with pytest.raises(InputError, match="still queued after 30 minutes"):
+        fetch(portugal, vintage=VINTAGE)
+    assert sum(waits) == 1800 and fetch(portugal, vintage=VINTAGE)[1].tables
+
+
+@pytest.mark.slow
+def test_the_wait_that_a_service_asks_for_is_kept(portugal, server, waits):
     server.mishaps[VOLUME] = [(429, b"", {"Retry-After": 42})]
-    fetch(project, vintage=VINTAGE)
-    assert server.waits == [42]
+    fetch(portugal, vintage=VINTAGE)
+    assert waits == [42]
 
 
 LASTING = {
-    "no such dataset": (
-        VOLUME,
-        (404, {"error": [{"status": 404, "id": 100, "label": "ERR_NOT_FOUND"}]}, {}),
-        "ERR_NOT_FOUND",
-    ),
-    "too large at Eurostat": (
-        VOLUME,
-        (413, {"error": {"label": "EXTRACTION_TOO_BIG"}}, {}),
-        "TOO_BIG",
-    ),
+    "no such dataset": ((404, {"error": [{"label": "ERR_NOT_FOUND"}]}, {}), "ERR_NOT_FOUND"),
+    "too large at Eurostat": ((413, {"error": {"label": "EXTRACTION_TOO_BIG"}}, {}), "TOO_BIG"),
     "too large, in XML": (
-        VOLUME,
         (413, b"<S:Fault><faultstring>EXTRACTION_TOO_BIG: ...</faultstring></S:Fault>", {}),
         "TOO_BIG",
     ),
     "too large at INE": (
-        "DATOS_TABLA/2074",
         (200, {"status": "No puede mostrarse por restricciones de volumen"}, {}),
         "restricciones",
     ),
-    "no series": ("DATOS_TABLA/2074", (200, [], {}), "holds no figures"),
+    "no series": ((200, [], {}), "holds no figures"),
     "no values": (
-        VOLUME,
-        (200, jsonstat(pd.DataFrame({2020: {"ES61": float("nan")}})), {}),
+        (200, jsonstat(pd.DataFrame({"geo": ["ES"], "time": [2020], "value": [None]})), {}),
         "holds no figures",
     ),
-    "series renamed": (
-        "DATOS_TABLA/70177",
-        (200, [tempus("Aragón. Otro.", ["2020-01"], [1])], {}),
-        "has no .Total industria",
-    ),
-    "a gap": (
-        NATIONAL,
-        (200, tempus("PIB", ["2020Q1", "2020Q3"], [1, 2]), {}),
-        "no volume for 2020Q2",
-    ),
+    "a gap": ((200, tempus("PIB", ["2020Q1", "2020Q3"], [100, 102]), {}), "no volume for 2020Q2"),
 }
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("failure", LASTING)
-def test_a_lasting_failure_is_not_retried_and_leaves_no_vintage(project, server, failure):
-    key, mishap, message = LASTING[failure]
-    server.mishaps[key] = [mishap]
+def test_a_lasting_failure_of_gdp_is_not_retried_and_leaves_no_vintage(project, server, failure):
+    mishap, message = LASTING[failure]
+    server.mishaps[NATIONAL] = [mishap]
     with pytest.raises(InputError, match=message):
         fetch(project, vintage=VINTAGE)
-    assert server.asked.count(key) == 1 and not list((project.root / "vintages").iterdir())
+    assert server.asked.count(NATIONAL) == 1 and not list((project.root / "vintages").iterdir())
 
 
 @pytest.mark.slow
-def test_a_service_that_refuses_connections_is_an_input_error(tmp_path, server):
+@pytest.mark.parametrize("failure", ["gone", "cut", "renamed", "another series"])
+def test_an_indicator_that_fails_keeps_its_figures_and_the_rest_come_in(project, server, failure):
+    before, _ = fetched(project)
+    renamed = [tempus("Aragón. Otro.", ["2020-01"], [1])]
+    other = json.loads(json.dumps(server.replies[NIGHTS]).replace("Pernoctaciones", "Índice"))
+    other = [x | {"Nombre": x["Nombre"].replace("Total", "Total industria")} for x in other]
+    server.mishaps[INDUSTRY] = 9 * [
+        {
+            "gone": (404, b"", {}),
+            "cut": PASSING["cut connection"][0],
+            "renamed": (200, renamed, {}),
+            "another series": (200, other, {}),
+        }[failure]
+    ]
+    _, same = fetch(project, vintage=LATER)
+    assert same.tables == () and [note.indicator for note in same.notes] == ["IPI"]
+    server.replies[NIGHTS][0]["Data"][0]["Valor"] += 1
+    after, notes = fetched(project, LATER)
+    assert after.series["ES30", "IPI"].equals(before.series["ES30", "IPI"])
+    assert after.series["ES23", "PER"].iloc[-1] == before.series["ES23", "PER"].iloc[-1] + 1
+    assert (notes["services.not_fetched"].indicator, notes["services.not_fetched"].severity) == (
+        "IPI",
+        "warning",
+    )
+    with pytest.raises(InputError, match="IPI: "):
+        fetch(project, vintage="2026-03-30", series=["IPI"])
+
+
+@pytest.mark.slow
+def test_a_service_that_is_down_is_not_asked_for_every_indicator(project, server):
+    fetch(project, vintage=VINTAGE)
+    server.asked.clear()
+    for table, _ in INE_TABLES.values():
+        server.mishaps[f"DATOS_TABLA/{table}"] = [PASSING["cut connection"][0]] * 3
+    _, added = fetch(project, vintage=LATER)
+    assert len(added.notes) == len(INE_TABLES) and NIGHTS not in server.asked
+
+
+@pytest.mark.slow
+def test_a_service_that_refuses_connections_is_an_input_error(tmp_path, waits):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="connection failed"):
             fetch(local_project(tmp_path, "PT", deaf.getsockname()[1]))
+
+
+class HangsUp(socketserver.BaseRequestHandler):
+    def handle(self):
+        self.request.recv(1 << 16)
+
+
+@pytest.mark.slow
+def test_a_handshake_that_is_cut_is_retried_and_no_certificate_is_blamed(tmp_path, waits):
+    with socketserver.TCPServer(("127.0.0.1", 0), HangsUp) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        project = local_project(tmp_path, "PT", server.server_address[1], "https")
+        with pytest.raises(InputError, match="was cut, in 3 attempts"):
+            fetch(project)
+        server.shutdown()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_a_certificate_that_is_not_trusted_is_named_and_not_retried(tmp_path, server, waits):
+    pem = tmp_path / "own.pem"
+    made = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -days 1"
+    subprocess.run(["openssl", *made.split(), "-keyout", pem, "-out", pem], check=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem)
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    with pytest.raises(InputError, match=r"certificate is not trusted.*self.signed"):
+        fetch(local_project(tmp_path, "PT", server.server_port, "https"))
+    assert waits == []
 
 
 @pytest.mark.slow
@@ -314,8 +361,8 @@ def test_a_reply_that_lacks_a_region_keeps_its_old_series_and_says_so(project, s
     del server.replies["DATOS_TABLA/70177"][0]
     server.replies["DATOS_TABLA/70177"][0]["Data"][0]["Valor"] += 1
     _, added = fetch(project, vintage="2026-02-27", series=["IPI"])
-    assert added.tables == ("indicators",) and "lacks ES61" in added.notes[0].reason
-    assert ("ES61", "IPI") in check_vintage(project, "2026-02-27").inputs.series
+    assert added.tables == ("indicators",) and "lacks ES23" in added.notes[0].reason
+    assert ("ES23", "IPI") in check_vintage(project, "2026-02-27").inputs.series
 
 
 @pytest.mark.slow
@@ -339,7 +386,7 @@ def test_news_is_a_new_or_revised_quarter_and_no_news_makes_no_vintage(project, 
 def test_a_shipped_list_asks_for_all_the_accounts(country):
     code, _ = country_named(country)
     sources = read_list(SourceFile("list", shipped_list(code))).source
-    assert [source.rank for source in sources[:4]] == [0, 1, 2, 3]
+    assert {source.series for source in sources} >= set(ACCOUNTS)
     assert sources[0].only == (f"{code}[!Z]?",)
 
 
@@ -351,6 +398,7 @@ def test_a_shipped_list_asks_for_all_the_accounts(country):
         ('[[source]]\nseries = "x"\nwhere = "a"', "a list is needed"),
         ('[[source]]\nseries = "annual.gdp"', "annual.volume"),
         ('[[source]]\nseries = "annual"\nwhere = ["a"]', "takes no slice"),
+        ('[[source]]\nseries = "x"\nprefer = ["I20"]', "a dimension and a pattern"),
         ("format_version = 2", "Upgrade"),
     ],
 )

@@ -1,14 +1,15 @@
 """Taking one series out of a download: the slice that a source names."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.numbers import refuse_mixed_percent
-from regional_gdp.inputs.downloads.region_matching import NotInDownload, place_codes
+from regional_gdp.inputs.downloads.region_matching import NotInDownload, as_patterned, place_codes
 from regional_gdp.inputs.downloads.sources import Source
 from regional_gdp.inputs.layout.columns import locate
 from regional_gdp.inputs.publishers import Download
@@ -29,7 +30,8 @@ def take(
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """The source's records, with ``region`` and ``indicator``, and the names of any new regions.
 
-    `gazetteer` has the project's regions, if it has any yet.
+    ``words`` has each record's labels, one to a line. `gazetteer` has the project's regions, if
+    it has any yet.
     """
     figures = download.figures[_at_useful_frequency(download.figures, source)]
     labels = download.labels.loc[figures.index].astype(object)
@@ -37,7 +39,9 @@ def take(
     figures = figures.loc[labels.index]
     places = _place_dimensions(download, labels, source, gazetteer, reading)
     figures = figures.assign(
-        place=_innermost(labels[places]), depth=(labels[places] != "").sum(axis=1)
+        place=as_patterned(_innermost(labels[places]), source.only),
+        depth=(labels[places] != "").sum(axis=1),
+        value=figures["value"] * source.scale,
     )
     labels = _select(download, labels, figures, places, source, reading)
     figures = figures.loc[labels.index].assign(
@@ -47,6 +51,7 @@ def take(
     codes, new = place_codes(names, source, gazetteer, reading)
     kept = figures.assign(region=figures["place"].map(codes))
     kept = _one_label_each(kept[kept["region"].notna()])
+    kept = kept.assign(words=_words(download, labels.loc[kept.index], kept["key"]))
     _refuse_several_series(kept, labels.loc[kept.index].drop(columns=places), download, reading)
     refuse_mixed_percent(kept, ["value"], [], reading)
     kept = kept.assign(indicator=source.series).astype({"region": object, "indicator": object})
@@ -106,6 +111,15 @@ def _at_useful_frequency(figures: pd.DataFrame, source: Source) -> pd.Series:
 
 def _name(download: Download, places: Sequence[str], label: str) -> str:
     return next(filter(None, (download.name_of(place, label) for place in places)), "")
+
+
+def _words(download: Download, labels: pd.DataFrame, keys: pd.Series) -> pd.Series:
+    first = keys.drop_duplicates()
+    words = {
+        key: "\n".join(f"{x} {download.name_of(name, x)}" for name, x in labels.loc[row].items())
+        for row, key in first.items()
+    }
+    return keys.map(words)
 
 
 def _innermost(labels: pd.DataFrame) -> np.ndarray:
@@ -215,6 +229,9 @@ def _select(
         labels = labels[rows.loc[labels.index]]
     if labels.empty:
         raise NotInDownload(f"{reading.file} has no figure that is all of {listing(source.where)}.")
+    for name, patterns in _preferences(source, labels).items():
+        labels = labels[_preferred(labels[name], patterns, figures, source, reading)]
+        chosen[name] = labels[name].notna()
     for name in labels.columns.difference([*chosen, *places, *download.incidental], sort=False):
         if _has_total_and_parts(labels[name], figures.loc[labels.index]):
             reading.note("downloads.total_taken", dimension=name)
@@ -229,6 +246,37 @@ def _select(
     if (labels.drop(columns=free, errors="ignore").nunique() > 1).any():
         _refuse_choice(labels.drop(columns=[*{*free} - {"sheet"}], errors="ignore"), reading)
     return labels
+
+
+def _preferences(source: Source, labels: pd.DataFrame) -> dict[str, list[str]]:
+    patterns = defaultdict(list)
+    for name, _, pattern in (entry.partition("=") for entry in source.prefer):
+        if dimension := _dimension(name, labels):
+            patterns[dimension].append(pattern.strip())
+    return patterns
+
+
+def _preferred(
+    column: pd.Series,
+    patterns: Sequence[str],
+    figures: pd.DataFrame,
+    source: Source,
+    reading: Reading,
+) -> pd.Series:
+    """Each place's rows of one label: of those that end latest, the first in order of preference.
+
+    Among labels that fit one pattern the last comes first, as the base I20 does before I15.
+    """
+    labels = sorted(column.unique(), reverse=True)
+    order = [x for pattern in patterns for x in labels if fnmatchcase(x, pattern)]
+    if not order:
+        raise NotInDownload(
+            f"{reading.file} has no {column.name} like {listing(patterns)} for {source.series}. "
+            f"It has {_contents(column.to_frame())}."
+        )
+    ranked = figures.loc[column.index].assign(rank=column.map({x: order.index(x) for x in order}))
+    best = ranked.dropna(subset="rank").sort_values(["start", "rank"], ascending=[False, True])
+    return ranked["rank"] == ranked["place"].map(best.groupby("place")["rank"].first())
 
 
 def _has_total_and_parts(column: pd.Series, figures: pd.DataFrame) -> bool:

@@ -11,11 +11,13 @@ from regional_gdp.accounts.tables import IndicatorMeta
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.downloads.extraction import take
 from regional_gdp.inputs.downloads.sources import Source
+from regional_gdp.inputs.downloads.splicing import kept_outside, refuse_other_series
+from regional_gdp.inputs.downloads.volumes import as_levels, note_value_added
 from regional_gdp.inputs.files import SourceFile
 from regional_gdp.inputs.layout.columns import Table
 from regional_gdp.inputs.publishers import Download
 from regional_gdp.inputs.reading import Reading
-from regional_gdp.inputs.series.dating import extent, period_of
+from regional_gdp.inputs.series.dating import extent
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.inputs.tables.annual import annual_figures, read_accounts
 from regional_gdp.inputs.tables.descriptions import read_meta, read_regions
@@ -23,10 +25,8 @@ from regional_gdp.inputs.tables.indicators import indicator_figures
 from regional_gdp.inputs.tables.national import national_figures
 from regional_gdp.inputs.tables.writing import COLUMNS, to_csv, write_table
 from regional_gdp.notes import Note
-from regional_gdp.periods import QUARTER, YEAR, span, to_period
+from regional_gdp.periods import QUARTER, YEAR, to_period
 
-# An indicator that differs by more from the one held, over a year, is on another base or unit.
-REBASED = 0.02
 MAX_FLASH = 50
 _FLASH = "national.flash"
 
@@ -98,33 +98,60 @@ class Draft:
         )
         return stacked.dropna(subset="value")
 
-    def merge(self, download: Download, source: Source, file: str) -> str:
-        """Put a source's series in place of those held, and say what it brought."""
-        reading = self.reading.of(file)
-        if source.table == "indicators":
-            source = self._described(source)
-        new, names = take(download, source, self._regions[0], reading)
+    def merge(self, download: Download, source: Source, file: str, *, whole: bool = False) -> str:
+        """Put a source's series in place of those held, and say what it brought.
+
+        With `whole`, nothing held of them is kept. If it is refused, the draft stays as it was.
+        """
+        reading = Reading(self.reading.options, file)
+        meta = self._described(source) if source.table == "indicators" else None
+        if meta:
+            source = source.model_copy(update={"series": meta.indicator, "kind": meta.kind})
         held = self.records(source.table)
-        if source.series == "annual.volume" and source.only:
-            new = _current_regions(new, set(held["region"]), reading)
-        if source.series == "annual.nominal" and source.only and len(held):
-            new = _with_volumes(new, set(held["region"]), reading)
-        if new.empty:
-            reading.finish()
-            raise InputError(f"{file} has none of the project's regions, for {source.series}.")
-        same = held["indicator"] == source.series
-        lacking = sorted(set(held["region"][same]) - set(new["region"]) - {self._nation()})
+        same = held["indicator"].str.casefold() == source.series.casefold()
+        held = held.assign(indicator=held["indicator"].mask(same, source.series))
+        new, names = self._taken(download, source, held, reading)
+        replaced = same & held["region"].isin(new["region"].unique())
+        if whole:
+            # Regions that kept an indicator's old figures would measure something else.
+            replaced, kept = same if meta and not source.region else replaced, held.iloc[:0]
+            if replaced.any():
+                reading.note("downloads.replaced", indicator=source.series)
+        else:
+            refuse_other_series(held[replaced], new, source, reading)
+            kept = kept_outside(held[replaced], new, source, reading)
+        lacking = set(held["region"][same & ~replaced]) - {self._nation()}
         if lacking and not source.region:
             reading.note("downloads.lacks_regions", indicator=source.series, regions=lacking)
-        replaced = same & held["region"].isin(new["region"].unique())
-        kept = _outside(held[replaced], new, source, reading)
         if source.series == "national.volume":
-            replaced |= (held["indicator"] == _FLASH) & held["start"].isin(new["start"])
+            replaced |= (held["indicator"] == _FLASH) & (whole | held["start"].isin(new["start"]))
+        if meta and meta != self._meta.get(meta.indicator):
+            self._meta[meta.indicator] = meta
+            self._changed.add("indicators_meta")
         self._new_names |= names
+        self.reading.notes.extend(reading.notes)
         self._put(source.table, pd.concat([held[~replaced], kept, new[COLUMNS]]))
         count = new["region"].nunique()
         regions = "" if source.table == "national" else f"{count} series, "
         return f"{source.series}: {regions}{extent(new)}, from {file}"
+
+    def _taken(
+        self, download: Download, source: Source, held: pd.DataFrame, reading: Reading
+    ) -> tuple[pd.DataFrame, dict[str, str]]:
+        """The source's records as levels, and the names of any new regions."""
+        new, names = take(download, source, self._regions[0], reading)
+        reading.finish()
+        if source.table == "annual" and source.only:
+            new = _current_regions(new, set(held["region"]), reading)
+        if new.empty:
+            raise InputError(Note("downloads.no_regions", file=reading.file, series=source.series))
+        if source.table != "indicators":
+            note_value_added(new, source, reading)
+        elif source.request and set(new["region"]) == {self._nation()}:
+            reading.note("downloads.only_the_nation", indicator=source.series)
+        if source.series.endswith(".volume"):
+            new = as_levels(new, held[held["indicator"] == source.series], source, reading)
+        return new, names
 
     def _nation(self) -> str:
         gazetteer = self._regions[0]
@@ -139,8 +166,8 @@ class Draft:
                 self.files[table] = write_table(table, records)
                 self.__dict__.pop("_regions", None)
 
-    def _described(self, source: Source) -> Source:
-        """Record what the source says of its indicator, and complete it from what is held."""
+    def _described(self, source: Source) -> IndicatorMeta:
+        """What is held of an indicator, with what the source says of it."""
         code = next(
             (x for x in self._meta if x.casefold() == source.series.casefold()), source.series
         )
@@ -152,11 +179,7 @@ class Draft:
         said = source.model_dump(
             include={"kind", "nominal", "seasonally_adjusted"}, exclude_none=True
         )
-        entry = replace(self._meta.get(code, IndicatorMeta(code, source.name or code)), **said)
-        if entry != self._meta.get(code):
-            self._meta[code] = entry
-            self._changed.add("indicators_meta")
-        return source.model_copy(update={"series": code, "kind": entry.kind})
+        return replace(self._meta.get(code, IndicatorMeta(code, source.name or code)), **said)
 
     def ends_in_flash(self) -> bool:
         held = self.records("national")
@@ -224,58 +247,3 @@ def _current_regions(new: pd.DataFrame, held: set[str], reading: Reading) -> pd.
     if closed := sorted(set(ends.index[ends < ends.median() - YEAR]) - held):
         reading.note("downloads.closed_code", regions=closed)
     return new[~new["region"].isin(closed)]
-
-
-def _with_volumes(new: pd.DataFrame, held: set[str], reading: Reading) -> pd.DataFrame:
-    if lacking := sorted(set(new["region"]) - held):
-        reading.note("downloads.no_volumes", regions=lacking)
-    return new[~new["region"].isin(lacking)]
-
-
-def _outside(
-    old: pd.DataFrame, new: pd.DataFrame, source: Source, reading: Reading
-) -> pd.DataFrame:
-    """The held figures from before and after a download's span, on the download's scale.
-
-    They are linked where the two overlap, which keeps their growth rates. GDP always is, since
-    any step would pass for growth; an indicator only if its base or unit has changed.
-    """
-    fresh = dict(iter(new.groupby("region")))
-    kept, linked, unchecked, dropped = [], [], [], []
-    for region, held in old.groupby("region"):
-        series = fresh[region]
-        if held["months"].iloc[0] != series["months"].iloc[0]:
-            dropped.append(region)
-            continue
-        both = held.merge(series, on="start", suffixes=("", "_new")).sort_values("start")
-        count = YEAR // int(held["months"].iloc[0]) if source.table == "indicators" else 1
-        for part, overlap in (
-            (held[held["start"] < series["start"].min()], both.head(count)),
-            (held[held["start"] > series["start"].max()], both.tail(count)),
-        ):
-            if part.empty:
-                continue
-            sums = overlap[["value_new", "value"]].sum()
-            ratio = sums["value_new"] / sums["value"] if (sums > 0).all() else 1.0
-            if abs(ratio - 1) > (REBASED if source.table == "indicators" else 0):
-                part = part.assign(value=part["value"] * ratio)
-                linked.append((region, ratio, part))
-            elif overlap.empty:
-                unchecked.append((region, ratio, part))
-            kept.append(part)
-    for cases in filter(None, (linked, unchecked)):
-        regions, ratios, parts = zip(*cases, strict=True)
-        named = list(dict.fromkeys(filter(None, regions)))
-        alike = f"{min(ratios):.4g}" == f"{max(ratios):.4g}"
-        rescaled = "downloads.rescaled" if alike else "downloads.rescaled_between"
-        reading.note(
-            rescaled if cases is linked else "downloads.no_overlap",
-            indicator=source.series,
-            period=span({period_of(at) for at in parts[0].itertuples()}),
-            held=Note("downloads.held_for", regions=named) if named else Note("downloads.held"),
-            ratio=min(ratios),
-            most=max(ratios),
-        )
-    if dropped:
-        reading.note("downloads.new_frequency", indicator=source.series, regions=dropped)
-    return pd.concat(kept) if kept else old.iloc[:0]

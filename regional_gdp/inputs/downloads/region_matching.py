@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+import numpy as np
+
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.downloads.sources import Source
 from regional_gdp.inputs.reading import Reading
@@ -17,11 +19,26 @@ class NotInDownload(InputError):
     """The download lacks a label that the source asks for."""
 
 
+def as_patterned(places: np.ndarray, patterns: Sequence[str]) -> np.ndarray:
+    """Built-in places as their codes, if the download has names and the patterns fit only codes."""
+    labels = {label: label for label in set(places)}
+    if not patterns or any(_fits(label, patterns) for label in labels):
+        return places
+    if (country := country_of(labels)) is None:
+        return places
+    codes = {label: country.directory.find(label) or label for label in labels}
+    return np.array([codes[label] for label in places], dtype=object)
+
+
+def _fits(code: str, patterns: Sequence[str]) -> bool:
+    return any(fnmatchcase(code, pattern) for pattern in patterns)
+
+
 def place_codes(
     names: dict[str, str], source: Source, gazetteer: Gazetteer | None, reading: Reading
 ) -> tuple[dict[str, str], dict[str, str]]:
     """Each place's code, for the places that are kept, and the names of those that are new."""
-    places = [x for x in names if not source.only or any(fnmatchcase(x, p) for p in source.only)]
+    places = [x for x in names if not source.only or _fits(x, source.only)]
     if not places:
         raise NotInDownload(
             f"{reading.file} has no region like {listing(source.only)}, only {listing(names)}."

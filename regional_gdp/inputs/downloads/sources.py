@@ -3,7 +3,7 @@
 import re
 from importlib.resources import files
 from pathlib import PurePath
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -40,7 +40,10 @@ class Source(BaseModel):
     dataset: str = ""
     service: str = ""
     request: str = ""
+    fallback: bool = False
     where: tuple[str, ...] = ()
+    prefer: tuple[Annotated[str, Field(pattern=".=.")], ...] = ()
+    scale: float = Field(default=1, gt=0, allow_inf_nan=False)
     fixed: dict[str, str] = {}
     regions_in: str = ""
     region: str = ""
@@ -100,6 +103,7 @@ class SourceList(BaseModel):
     timeout: float = Field(default=120, gt=0, le=3600)
     attempts: int = Field(default=6, ge=1, le=20)
     wait: float = Field(default=5, ge=0, le=600)
+    queue_wait: float = Field(default=1800, ge=0, le=86400)
     addresses: dict[str, str] = {}
     source: tuple[Source, ...] = ()
 
@@ -129,6 +133,7 @@ def _faults(error: ValidationError) -> list[str]:
         place = " ".join(str(x + 1 if isinstance(x, int) else x) for x in fault["loc"])
         said = {
             "extra_forbidden": "there is no such key",
+            "string_pattern_mismatch": 'give a dimension and a pattern, such as "unit=I*"',
             "tuple_type": 'a list is needed, such as ["a", "b"]',
         }.get(fault["type"], fault["msg"].removeprefix("Value error, "))
         if place == "format_version":

@@ -6,26 +6,74 @@ or too large. Eurostat sends a warning ASYNCHRONOUS_RESPONSE, to be asked again 
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable
+from hashlib import sha256
 from time import sleep
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import files
 from regional_gdp.inputs.downloads.sources import Source, SourceList
+from regional_gdp.inputs.files import SourceFile
 from regional_gdp.inputs.publishers import complaint_in
+from regional_gdp.notes import Note
 
-_BUSY = (202, 408, 429, 500, 502, 503, 504)
+_ACCEPTED = 202
+_BUSY = (408, 429, 500, 502, 503, 504)
 _QUEUED = re.compile(r"ASYNCHRONOUS_RESPONSE|en proceso|in progress", re.IGNORECASE)
 _FAULT = re.compile(rb"<faultstring>([^<]+)")  # Eurostat gives some errors in XML
+_UNTRUSTED = re.compile(r"CERTIFICATE_VERIFY_FAILED\]([^(]*)")
 _LONGEST_WAIT = 300
+_QUEUE_STEP = 30  # seconds between two looks at a queued request
+# A service that leaves this many requests in a row unanswered is down. One may only be too large.
+_MOST_UNANSWERED = 2
 
 
 class _Passing(Exception):
     """A failure that asking again may cure, perhaps after a wait that the service names."""
 
-    def __init__(self, reason: str, wait: float = 0) -> None:
-        super().__init__(reason)
-        self.wait = wait
+    def __init__(self, fault: Note, wait: float = 0) -> None:
+        super().__init__(fault)
+        self.fault, self.wait = fault, wait
+
+
+class _Unanswered(InputError):
+    """The service never sent a whole reply."""
+
+
+class Replies:
+    """What a list's services answer. Each address is asked once, even if it fails."""
+
+    def __init__(self, sources: SourceList, report: Callable[[str], None]) -> None:
+        self._sources, self._report = sources, report
+        self.files: dict[str, SourceFile] = {}
+        self._failures: dict[str, InputError] = {}
+        self._unanswered: Counter[str] = Counter()
+
+    def to(self, source: Source) -> SourceFile:
+        address = address_of(source, self._sources)
+        if address not in self.files and address not in self._failures:
+            self._ask(address, source)
+        if address in self._failures:
+            raise self._failures[address]
+        return self.files[address]
+
+    def _ask(self, address: str, source: Source) -> None:
+        service = source.service
+        if self._unanswered[service] >= _MOST_UNANSWERED:
+            raise InputError(Note("services.silent_service", address=address, service=service))
+        self._report(f"Asking {service} for {source.series}")
+        unanswered = self._unanswered.pop(service, 0)
+        try:
+            content = _ask(address, self._sources, self._report)
+        except InputError as error:
+            self._failures[address] = error
+            self._unanswered[service] = unanswered + 1 if isinstance(error, _Unanswered) else 0
+            return
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", f"{service} {source.request}")[:80]
+        extension = "json" if content.lstrip()[:1] in (b"{", b"[") else "txt"
+        digest = sha256(address.encode()).hexdigest()[:6]
+        self.files[address] = SourceFile(f"{stem}-{digest}.{extension}", content)
 
 
 def address_of(source: Source, sources: SourceList) -> str:
@@ -38,22 +86,37 @@ def address_of(source: Source, sources: SourceList) -> str:
     return f"{base.rstrip('/')}/{source.request.lstrip('/')}"
 
 
-def ask(address: str, sources: SourceList, report: Callable[[str], None]) -> bytes:
-    """The whole reply. The wait doubles after each failure that may pass."""
-    attempt = 1
+def _ask(address: str, sources: SourceList, report: Callable[[str], None]) -> bytes:
+    """The whole reply. The wait doubles after each failure; time in a queue is no failure."""
+    attempts, queued = 0, 0.0
     while True:
         try:
             return _ask_once(address, sources.timeout)
         except _Passing as failure:
-            if attempt == sources.attempts:
+            fault, wait = failure.fault, min(failure.wait, _LONGEST_WAIT)
+        if fault.code == "services.queued":
+            if queued >= sources.queue_wait:
                 raise InputError(
-                    f"{address}: {failure}, in {attempt} attempts. Try again later, or "
-                    "download the table and use `regional-gdp add`."
-                ) from None
-            wait = min(max(sources.wait * 2 ** (attempt - 1), failure.wait), _LONGEST_WAIT)
-            report(f"{address}: {failure}. Asking again in {wait:g} s.")
-            sleep(wait)
-            attempt += 1
+                    Note("services.still_queued", address=address, minutes=queued / 60)
+                )
+            wait = max(wait, _QUEUE_STEP)
+            queued += wait
+        else:
+            attempts += 1
+            if attempts == sources.attempts:
+                raise _given_up(address, fault, attempts)
+            wait = max(wait, min(sources.wait * 2 ** (attempts - 1), _LONGEST_WAIT))
+        report(f"{address}: {fault}. Asking again in {wait:g} s.")
+        sleep(wait)
+
+
+def _given_up(address: str, fault: Note, attempts: int) -> InputError:
+    advice = Note(
+        "services.check_request" if fault.code == "services.empty" else "services.try_later"
+    )
+    note = Note("services.given_up", address=address, fault=fault, attempts=attempts, advice=advice)
+    silent = fault.code in ("services.cut", "services.no_answer")
+    return _Unanswered(note) if silent else InputError(note)
 
 
 def _ask_once(address: str, timeout: float) -> bytes:
@@ -68,13 +131,15 @@ def _ask_once(address: str, timeout: float) -> bytes:
                 body += chunk
                 files.check_limit(address, len(body), files.MAX_FILE_BYTES, "bytes or more")
     except requests.Timeout:
-        raise _Passing(f"no answer within {timeout:g} s") from None
-    except requests.exceptions.SSLError as error:
-        raise InputError(f"{address}: its certificate is not trusted ({error}).") from None
-    except (requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
-        raise _Passing("the connection failed or was cut") from None
+        raise _Passing(Note("services.no_answer", seconds=timeout)) from None
+    except (requests.ConnectionError, requests.exceptions.ChunkedEncodingError) as error:
+        # A handshake that is cut short is an SSLError too, and says nothing of the certificate.
+        if untrusted := _UNTRUSTED.search(str(error)):
+            note = Note("services.bad_certificate", address=address, detail=untrusted[1].strip())
+            raise InputError(note) from None
+        raise _Passing(Note("services.cut")) from None
     except requests.RequestException as error:
-        raise InputError(f"{address} cannot be asked: {error}") from None
+        raise InputError(Note("services.bad_address", address=address, detail=error)) from None
     after = reply.headers.get("Retry-After", "")
     _judge(address, reply.status_code, bytes(body), float(after) if after.isdecimal() else 0)
     return bytes(body)
@@ -86,23 +151,20 @@ def _judge(address: str, status: int, body: bytes, wait: float) -> None:
     if body.lstrip()[:1] in (b"{", b"["):
         try:
             complaint = complaint_in(json.loads(body))
-        except ValueError:
+        except (ValueError, RecursionError):
             whole = False
     elif fault := _FAULT.search(body[:2000]):
         complaint = fault[1].decode(errors="replace")
-    if _QUEUED.search(complaint):
-        raise _Passing("the request is queued", wait)
+    if _QUEUED.search(complaint) or status == _ACCEPTED:
+        raise _Passing(Note("services.queued"), wait)
     if status in _BUSY:
-        raise _Passing(f"the service answered {status}", wait)
+        raise _Passing(Note("services.busy", status=status), wait)
     if status != 200 or complaint:
         said = f' "{complaint}"' if complaint else ""
-        raise InputError(
-            f"{address}: the service answered {status}{said}. Check the request in the list of "
-            "sources: the table may have a new number, or be too large to ask for whole."
-        )
+        raise InputError(Note("services.refused", address=address, status=status, said=said))
     if not body.strip():
-        raise _Passing("the reply is empty")
+        raise _Passing(Note("services.empty"))
     if not whole:
-        raise _Passing("the reply stops part way")
+        raise _Passing(Note("services.partial"))
     if body.lstrip().startswith(b"<"):
-        raise _Passing("the reply is a web page, not data")
+        raise _Passing(Note("services.web_page"))
