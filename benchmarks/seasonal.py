@@ -25,7 +25,7 @@ from regional_gdp.inputs import find_tables, load_file, read_inputs
 from regional_gdp.periods import periods_per_year
 from regional_gdp.seasonal import adjust
 from regional_gdp.seasonal.diagnostics import SIGNIFICANCE, period_moves, seasonality_test
-from regional_gdp.seasonal.sample import Sample
+from regional_gdp.seasonal.sample import SeasonalSample
 
 ROUNDS = 3
 
@@ -67,7 +67,9 @@ def measure(data_folder: Path | str) -> dict:
     own = [result.adjusted.to_numpy() for result in results["ours"]]
     # Both are tested on the same periods: those outside the shocks that we find.
     calm = [
-        ~Sample(one.index, one.to_numpy(), shocks=r.model.shocks if r.model else ()).in_shock
+        ~SeasonalSample(
+            one.index, one.to_numpy(), shocks=r.model.shocks if r.model else ()
+        ).in_shock
         for one, r in zip(series, results["ours"], strict=True)
     ]
     return {

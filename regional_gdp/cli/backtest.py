@@ -157,12 +157,18 @@ def _lag(text: str) -> tuple[str, int]:
 
 
 def _years(text: str) -> tuple[int, ...]:
+    from regional_gdp.periods import parse_span
+
     years: set[int] = set()
     for item in () if text.lower() == "none" else _items([text]):
-        match = re.fullmatch(r"([0-9]{4})(?:-([0-9]{4}))?", item)
-        if not match or (match[2] or match[1]) < match[1]:
-            raise InputError(f"--shock-years has {item!r}. Give years as 2009,2020-2022, or none.")
-        years.update(range(int(match[1]), int(match[2] or match[1]) + 1))
+        mistake = InputError(f"--shock-years has {item!r}. Give years as 2009,2020-2022, or none.")
+        try:
+            first, last = parse_span(re.sub(r"-(?=\d{4})", " to ", item))
+        except InputError:
+            raise mistake from None
+        if not first.freqstr == last.freqstr == "Y-DEC":
+            raise mistake
+        years.update(range(first.year, last.year + 1))
     return tuple(sorted(years))
 
 

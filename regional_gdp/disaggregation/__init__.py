@@ -2,7 +2,7 @@
 
 from regional_gdp.disaggregation.fit import fit_disaggregation
 from regional_gdp.disaggregation.general_to_specific import (
-    Selection,
+    Specification,
     select_general_to_specific,
 )
 from regional_gdp.disaggregation.options import DisaggregationOptions
@@ -12,7 +12,7 @@ from regional_gdp.disaggregation.standalone import disaggregate
 __all__ = [
     "Disaggregation",
     "DisaggregationOptions",
-    "Selection",
+    "Specification",
     "disaggregate",
     "fit_disaggregation",
     "select_general_to_specific",

@@ -10,7 +10,7 @@ from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.benchmarks import locate_benchmarks
 from regional_gdp.disaggregation.models import Fit, Sample, fit_model, label
 from regional_gdp.disaggregation.options import Conversion, DisaggregationOptions, Model
-from regional_gdp.disaggregation.regression import Regression, triangle
+from regional_gdp.disaggregation.regression import GlsRegression, triangle
 from regional_gdp.disaggregation.regressors import align_indicators
 from regional_gdp.disaggregation.result import Disaggregation, Verdict
 from regional_gdp.errors import InputError
@@ -159,7 +159,7 @@ def _joint_p_value(fit: Fit) -> float:
     regression = fit.solution.regression
     if fit.options.model == "litterman":
         # A large rho differences the data twice, which hides even a good indicator.
-        regression = Regression(regression.problem, 0.0)
+        regression = GlsRegression(regression.problem, 0.0)
     tested = [row for row, term in enumerate(fit.terms) if term.indicator]
     others = [row for row in range(regression.terms) if row not in tested]
     target = triangle(regression.whitened[[*others, *tested, -1]])[:, -1]

@@ -45,7 +45,7 @@ class Round:
 
 
 @dataclass(frozen=True)
-class Selection:
+class Specification:
     """The three rounds, the final model and how well the whole procedure forecasts."""
 
     rounds: tuple[Round, ...]
@@ -80,7 +80,7 @@ def select_general_to_specific(
     variance: pd.Series | None = None,
     max_lag: int = 1,
     forecasts: int = 8,
-) -> Selection:
+) -> Specification:
     """Choose among `indicators` and their lags, and disaggregate `target` with the choice.
 
     The last `forecasts` benchmarks are forecast out of sample, so that overfitting can be seen.
@@ -101,7 +101,7 @@ def select_general_to_specific(
     count = len(sample.target)
     origins = range(max(MIN_BENCHMARKS, count - forecasts), count)
     errors = [_forecast_error(sample, options, max_lag, origin) for origin in origins]
-    return Selection(
+    return Specification(
         rounds=tuple(map(partial(_describe, search), choices, results)),
         regressors=search.frame(choices[-1]),
         result=result,

@@ -10,7 +10,7 @@ from scipy.special import stdtr
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.benchmarks import Benchmarks
 from regional_gdp.disaggregation.options import Conversion, DisaggregationOptions
-from regional_gdp.disaggregation.regression import Problem, Regression, Solution, solve
+from regional_gdp.disaggregation.regression import GlsProblem, GlsRegression, Solution, solve
 from regional_gdp.disaggregation.regressors import Indicator, Term, build_terms, identified
 from regional_gdp.disaggregation.result import Disaggregation, Verdict
 from regional_gdp.errors import InputError
@@ -66,7 +66,7 @@ def _fit_regression(sample: Sample, options: DisaggregationOptions) -> Fit:
     terms, notes = build_terms(sample.indicators, sample.index, options)
     size = len(sample.index)
     regressors = np.array([term.values for term in terms]).reshape(-1, size)
-    problem = Problem(options, sample.benchmarks, regressors, np.zeros(size), sample.variance)
+    problem = GlsProblem(options, sample.benchmarks, regressors, np.zeros(size), sample.variance)
     kept = identified(problem)
     count = len(kept) + int(problem.estimates_start)
     if not kept:
@@ -113,7 +113,7 @@ def _fit_denton(sample: Sample, options: DisaggregationOptions) -> Fit:
         scale, offset = indicator, np.full(size, 0.0 if free_start else 1.0)
         benchmarks = replace(benchmarks, weights=benchmarks.weights * scale[benchmarks.positions])
     polynomial = np.arange(size, dtype=float) ** np.arange(free_start)[:, None]
-    solution = solve(Problem(options, benchmarks, polynomial, offset, sample.variance))
+    solution = solve(GlsProblem(options, benchmarks, polynomial, offset, sample.variance))
     return Fit(sample, solution, [], notes, scale)
 
 
@@ -194,7 +194,7 @@ def durbin_watson(residuals: Array) -> float:
     return float((np.diff(residuals) ** 2).sum()) / total if total else np.nan
 
 
-def _statistics(regression: Regression) -> dict[str, float]:
+def _statistics(regression: GlsRegression) -> dict[str, float]:
     if not regression.problem.options.is_regression:
         return dict.fromkeys(_STATISTICS, np.nan)
     m, k = regression.count, regression.terms

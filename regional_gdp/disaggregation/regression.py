@@ -32,7 +32,7 @@ _MAX_LOG_RANGE = 200.0
 
 
 @dataclass(frozen=True)
-class Problem:
+class GlsProblem:
     """One model and its data, as arrays. `regressors` has a row for each term."""
 
     options: DisaggregationOptions
@@ -115,10 +115,10 @@ def _upper_ones(rows: int, columns: int) -> Array:
     return np.triu(np.ones((rows, columns)))
 
 
-class Regression:
+class GlsRegression:
     """A linear problem solved at one value of rho."""
 
-    def __init__(self, problem: Problem, rho: float) -> None:
+    def __init__(self, problem: GlsProblem, rho: float) -> None:
         self.problem, self.rho = problem, rho
         self.design = problem.design(rho)
         self.figures = problem.figures(self.design)
@@ -128,7 +128,7 @@ class Regression:
         self.count = len(problem.benchmarks.values)
         self._regress()
 
-    def subset(self, rows: list[int]) -> "Regression":
+    def subset(self, rows: list[int]) -> "GlsRegression":
         """The regression on some rows of the design, without solving again."""
         subset = copy(self)
         subset.design = self.design[rows]
@@ -221,14 +221,14 @@ class Regression:
             kept = np.delete(kept, lost.argmax())
 
 
-def best_rho(problem: Problem) -> float:
+def best_rho(problem: GlsProblem) -> float:
     """The estimator's optimum over (-1, 1), by Brent's method."""
     options, estimator = problem.options, problem.options.estimator
 
     # Searching the arcsine takes fewer steps, and finer ones near 1, where the fit is sensitive.
     def loss(angle: float) -> float:
         rho = math.sin(angle)
-        regression = Regression(problem, rho)
+        regression = GlsRegression(problem, rho)
         if estimator == "likelihood":
             return -regression.log_likelihood()
         # Ecotrim takes the correlation matrix for V.
@@ -254,13 +254,13 @@ def best_rho(problem: Problem) -> float:
 class Solution:
     """A solved problem. In the log form, `regression` is its last linearisation."""
 
-    regression: Regression
+    regression: GlsRegression
     values: Array
     rho_truncated: bool
     converged: bool = True
 
 
-def _choose_rho(problem: Problem) -> tuple[float, bool]:
+def _choose_rho(problem: GlsProblem) -> tuple[float, bool]:
     options = problem.options
     if not options.has_rho or options.rho is not None:
         return options.rho or 0.0, False
@@ -268,16 +268,16 @@ def _choose_rho(problem: Problem) -> tuple[float, bool]:
     return max(rho, options.min_rho), rho < options.min_rho
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: GlsProblem) -> Solution:
     """Estimate the model and distribute the benchmarks."""
     if problem.options.log:
         return _solve_in_logs(problem)
     rho, truncated = _choose_rho(problem)
-    regression = Regression(problem, rho)
+    regression = GlsRegression(problem, rho)
     return Solution(regression, regression.values(), truncated)
 
 
-def linearise(problem: Problem, logs: Array) -> Problem:
+def linearise(problem: GlsProblem, logs: Array) -> GlsProblem:
     """The constraint ``ln C exp(y) = ln Y`` to first order around ``y = logs``.
 
     It says that a mean of ``y``, weighted by each period's share of its benchmark, is known.
@@ -292,7 +292,7 @@ def linearise(problem: Problem, logs: Array) -> Problem:
     return replace(problem, benchmarks=Benchmarks(means, benchmarks.positions, shares))
 
 
-def _solve_in_logs(problem: Problem) -> Solution:
+def _solve_in_logs(problem: GlsProblem) -> Solution:
     """Find the mode of ``ln y`` under the exact constraint, by Proietti's (2006) iteration."""
     logs = problem.offset
     # The first rho rests on guessed shares, so it is estimated again on those that it leads to.
@@ -304,10 +304,10 @@ def _solve_in_logs(problem: Problem) -> Solution:
     return Solution(regression, values, truncated, converged)
 
 
-def _iterate(problem: Problem, rho: float, logs: Array) -> tuple[Regression, Array, bool]:
+def _iterate(problem: GlsProblem, rho: float, logs: Array) -> tuple[GlsRegression, Array, bool]:
     damping, last_move = 1.0, np.inf
     for iteration in range(_LOG_ITERATIONS):
-        regression = Regression(linearise(problem, logs), rho)
+        regression = GlsRegression(linearise(problem, logs), rho)
         proposed = regression.values()
         if np.ptp(proposed) > _MAX_LOG_RANGE:
             raise InputError(Note("disaggregation.diverges", model=problem.options.model))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.options import DisaggregationOptions, dummy_span
-from regional_gdp.disaggregation.regression import COLLINEAR, Problem, triangle
+from regional_gdp.disaggregation.regression import COLLINEAR, GlsProblem, triangle
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
@@ -132,7 +132,7 @@ def independent(rows: Array) -> list[int]:
     return kept
 
 
-def identified(problem: Problem) -> list[int]:
+def identified(problem: GlsProblem) -> list[int]:
     """The regressors whose coefficients the benchmarks can tell apart."""
     aggregate = problem.benchmarks.aggregate
     figures = aggregate(problem.regressors)

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.models import Fit, Sample, fit_model
 from regional_gdp.disaggregation.options import DisaggregationOptions
-from regional_gdp.disaggregation.regression import PREDICTED_BENCHMARKS, Regression
+from regional_gdp.disaggregation.regression import PREDICTED_BENCHMARKS, GlsRegression
 from regional_gdp.disaggregation.regressors import Indicator, build_terms, independent, lag_name
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
@@ -81,12 +81,12 @@ class Search:
         indicators = [*(self.candidates[name] for name in chosen), *self.dummies]
         return fit_model(replace(self.sample, indicators=indicators), options)
 
-    def _at_rho_of(self, chosen: list[str]) -> Regression:
+    def _at_rho_of(self, chosen: list[str]) -> GlsRegression:
         """Every candidate, whitened at one choice's rho; others are then cheap to try."""
         if frozenset(chosen) not in self._fits:
             self._fits[frozenset(chosen)] = self.fit(chosen, self.options)
         fitted = self._fits[frozenset(chosen)].solution.regression
-        return Regression(replace(fitted.problem, regressors=self.regressors), fitted.rho)
+        return GlsRegression(replace(fitted.problem, regressors=self.regressors), fitted.rho)
 
     def rows_of(self, chosen: list[str]) -> list[int]:
         return [*self.fixed, *(self.rows[name] for name in chosen)]
@@ -95,7 +95,7 @@ class Search:
         rows = self.rows_of(chosen)
         return len(independent(self.figures[rows])) == len(rows)
 
-    def _margins(self, pool: Regression, chosen: list[str]) -> Array:
+    def _margins(self, pool: GlsRegression, chosen: list[str]) -> Array:
         """By how much each t statistic, in its expected direction, passes the critical value."""
         regression = pool.subset(self.rows_of(chosen))
         signs = [-1 if name in self.options.countercyclical else 1 for name in chosen]
@@ -112,7 +112,7 @@ class Search:
             # Too many for the sample: rank them alone, in changes, where a trend proves nothing.
             walk = replace(self.options, model="fernandez", estimator="likelihood", rho=None)
             problem = self.fit(current[:1], walk).solution.regression.problem
-            pool = Regression(replace(problem, regressors=self.regressors), 0.0)
+            pool = GlsRegression(replace(problem, regressors=self.regressors), 0.0)
             current.sort(key=lambda name: -round(self._margins(pool, [name])[0], 6))
         chosen: list[str] = []
         for name in current:

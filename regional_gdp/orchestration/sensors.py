@@ -15,7 +15,7 @@ from regional_gdp.orchestration.jobs import (
     WRITE_REPORT,
 )
 from regional_gdp.orchestration.partitions import VINTAGES, project_regions, whole_vintage
-from regional_gdp.orchestration.watching import Survey, survey_project
+from regional_gdp.orchestration.watching import Findings, survey_project
 from regional_gdp.project.folders import Project
 
 _INTERVAL_SECONDS = 5
@@ -72,7 +72,7 @@ def _first_run(vintage: str, key: str, regions: Sequence[str]) -> dg.RunRequest:
 
 
 def _partition_changes(
-    survey: Survey, instance: dg.DagsterInstance
+    survey: Findings, instance: dg.DagsterInstance
 ) -> Iterator[dg.AddDynamicPartitionsRequest | dg.DeleteDynamicPartitionsRequest]:
     """A vintage is a partition from when it was first sound until its folder is gone."""
     known = instance.get_dynamic_partitions(str(VINTAGES.name))

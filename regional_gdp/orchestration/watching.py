@@ -34,7 +34,7 @@ class Sighting:
 
 
 @dataclass
-class Survey:
+class Findings:
     """``ready`` has a key for each vintage to build, which is new each time that it is ready."""
 
     seen: dict[str, Sighting] = field(default_factory=dict)
@@ -47,10 +47,10 @@ class Survey:
         return json.dumps({"format_version": _CURSOR_FORMAT, "vintages": seen})
 
 
-def survey_project(project: Project, cursor: str | None, settle_seconds: float) -> Survey:
+def survey_project(project: Project, cursor: str | None, settle_seconds: float) -> Findings:
     """Look at every vintage. A file is read only when it has changed and then stood still."""
     settings, before, started = project.settings(), _sightings(cursor), time.time()
-    survey = Survey()
+    survey = Findings()
     for vintage in project.vintages():
         last = before.get(vintage, Sighting())
         try:

@@ -18,7 +18,7 @@ from regional_gdp.seasonal.estimation import MIN_YEARS, Refresh, identify_model,
 from regional_gdp.seasonal.model import SeasonalModel
 from regional_gdp.seasonal.options import SeasonalOptions
 from regional_gdp.seasonal.regarima import MEAN
-from regional_gdp.seasonal.sample import Sample
+from regional_gdp.seasonal.sample import SeasonalSample
 from regional_gdp.user_data import dated_series
 
 _DEFAULTS = SeasonalOptions()
@@ -63,11 +63,11 @@ class Adjustment:
         """The trend-cycle, with its level shifts. It bridges a shock."""
         return pd.Series(estimate_trend(*self._modelled()), self.original.index, name="trend")
 
-    def _modelled(self) -> tuple[Sample, SeasonalModel]:
+    def _modelled(self) -> tuple[SeasonalSample, SeasonalModel]:
         if self.model is None:
             raise InputError(f"The series has no seasonal model. {self.notes[0].reason}")
         values, model = self.original.to_numpy(), self.model
-        return Sample(self.original.index, values, model.holidays, model.shocks), model
+        return SeasonalSample(self.original.index, values, model.holidays, model.shocks), model
 
     def describe(self) -> dict[str, Any]:
         """One flat row, with the same keys for every series."""
@@ -142,7 +142,7 @@ def adjust_series(
     """
     check_choice("refresh", refresh, get_args(Refresh))
     original = _adjustable(series)
-    sample = Sample(original.index, original.to_numpy(), options.holidays)
+    sample = SeasonalSample(original.index, original.to_numpy(), options.holidays)
     if reason := _reason_to_pass(sample):
         return _passed_through(original, reason)
     notes: list[Note] = []
@@ -164,7 +164,7 @@ def adjust_series(
 @np.errstate(over="raise", divide="raise", invalid="raise", under="ignore")
 def _adjust(
     original: pd.Series,
-    sample: Sample,
+    sample: SeasonalSample,
     options: SeasonalOptions,
     stored: SeasonalModel | None,
     refresh: Refresh,
@@ -195,7 +195,7 @@ def _adjust(
     )
 
 
-def _routine_notes(sample: Sample, model: SeasonalModel, tests: Diagnostics) -> list[Note]:
+def _routine_notes(sample: SeasonalSample, model: SeasonalModel, tests: Diagnostics) -> list[Note]:
     shock = sample.in_shock
     cases = {
         "seasonal.missing_estimated": np.isnan(sample.values),
@@ -223,7 +223,7 @@ def _adjustable(given: pd.Series) -> pd.Series:
     return series.copy()
 
 
-def _reason_to_pass(sample: Sample) -> Note | None:
+def _reason_to_pass(sample: SeasonalSample) -> Note | None:
     known = sample.values[np.isfinite(sample.values)]
     least, unit = MIN_YEARS * sample.frequency, "months" if sample.frequency == 12 else "quarters"
     if len(known) < least:
@@ -238,7 +238,7 @@ def _reason_to_pass(sample: Sample) -> Note | None:
     return None
 
 
-def _misfit(model: SeasonalModel, sample: Sample) -> Note | None:
+def _misfit(model: SeasonalModel, sample: SeasonalSample) -> Note | None:
     if model.arima.frequency != sample.frequency:
         return Note("seasonal.other_frequency")
     if model.transform == "log" and sample.is_signed:

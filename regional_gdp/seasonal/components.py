@@ -12,15 +12,17 @@ from regional_gdp.notes import Note
 from regional_gdp.periods import span
 from regional_gdp.seasonal.calendar import CALENDAR_TERMS
 from regional_gdp.seasonal.model import SeasonalModel
-from regional_gdp.seasonal.regarima import MEAN, Fit
-from regional_gdp.seasonal.sample import Sample
+from regional_gdp.seasonal.regarima import MEAN, RegArimaFit
+from regional_gdp.seasonal.sample import SeasonalSample
 from regional_gdp.seasonal.seats import Decomposition, decompose
 
 # As their yearly mean drifts through this range, seasonal factors come to be rescaled year by year.
 _DRIFT = (0.08, 0.12)
 
 
-def remove_season(sample: Sample, model: SeasonalModel, notes: list[Note]) -> tuple[Array, Array]:
+def remove_season(
+    sample: SeasonalSample, model: SeasonalModel, notes: list[Note]
+) -> tuple[Array, Array]:
     """The adjusted series, in which outliers and shocks stay, and the model's one-step errors."""
     decomposition = decompose(model.arima)
     if decomposition.added_noise:
@@ -44,7 +46,7 @@ def remove_season(sample: Sample, model: SeasonalModel, notes: list[Note]) -> tu
     return adjusted, fit.innovations()
 
 
-def estimate_trend(sample: Sample, model: SeasonalModel) -> Array:
+def estimate_trend(sample: SeasonalSample, model: SeasonalModel) -> Array:
     """The canonical trend, with the mean and the level shifts put back."""
     decomposition = decompose(model.arima)
     fit, effects = _apply(sample, model)
@@ -60,7 +62,7 @@ def estimate_trend(sample: Sample, model: SeasonalModel) -> Array:
 
 
 def forecast_series(
-    sample: Sample, model: SeasonalModel, steps: int, coverage: float
+    sample: SeasonalSample, model: SeasonalModel, steps: int, coverage: float
 ) -> pd.DataFrame:
     """Forecasts are the expectations of missing values after the end."""
     known = len(sample.index)
@@ -90,7 +92,7 @@ def forecast_series(
     return pd.DataFrame(bands.T[known:], index[known:], ["forecast", "low", "high"])
 
 
-def _apply(sample: Sample, model: SeasonalModel) -> tuple[Fit, dict[str, Array]]:
+def _apply(sample: SeasonalSample, model: SeasonalModel) -> tuple[RegArimaFit, dict[str, Array]]:
     """Take out the model's regression effects, and estimate only the gaps."""
     in_logs = model.transform == "log"
     unit = 1.0 if in_logs else sample.unit
@@ -98,11 +100,11 @@ def _apply(sample: Sample, model: SeasonalModel) -> tuple[Fit, dict[str, Array]]
     effects = {name: columns[name] * model.effects[name] / unit for name in sorted(columns)}
     regression = sample.regression(in_logs, model.arima)
     values = regression.values - _total(effects, effects)
-    fit = Fit(replace(regression, values=values), model.arima)
+    fit = RegArimaFit(replace(regression, values=values), model.arima)
     return fit, effects
 
 
-def _effects(fit: Fit) -> dict[str, Array]:
+def _effects(fit: RegArimaFit) -> dict[str, Array]:
     return {name: fit.regression.regressors[name] * b for name, b in fit.coefficients().items()}
 
 
@@ -129,7 +131,7 @@ def _mean_factor(seasonal: Array, frequency: int, notes: list[Note]) -> Array:
 
 def _keep_proportion(
     additive: Array,
-    sample: Sample,
+    sample: SeasonalSample,
     model: SeasonalModel,
     decomposition: Decomposition,
     notes: list[Note],
@@ -138,7 +140,7 @@ def _keep_proportion(
     adjusted = additive.copy()
     collapsed = (sample.in_shock | (sample.values == 0) | (additive < 0)) & (sample.values >= 0)
     if collapsed.any() and sample.admits_logs():
-        fit = Fit(sample.regression(True, model.arima, model.effects), model.arima)
+        fit = RegArimaFit(sample.regression(True, model.arima, model.effects), model.arima)
         seasonal = decomposition.extract_seasonal(fit.linearised())
         factors = np.exp(seasonal + _total(_effects(fit), CALENDAR_TERMS))
         factors /= _mean_factor(seasonal, sample.frequency, [])

@@ -12,8 +12,8 @@ from regional_gdp.periods import parse_period
 from regional_gdp.seasonal.calendar import EASTER, LEAP_YEAR, TRADING_DAYS
 from regional_gdp.seasonal.model import SeasonalModel
 from regional_gdp.seasonal.options import SeasonalOptions, shock_span
-from regional_gdp.seasonal.regarima import MEAN, PRECISE, Fit, maximise
-from regional_gdp.seasonal.sample import Sample, Span
+from regional_gdp.seasonal.regarima import MEAN, PRECISE, RegArimaFit, maximise
+from regional_gdp.seasonal.sample import SeasonalSample, Span
 from regional_gdp.seasonal.tramo import YEARS_FOR_CALENDAR, identify
 
 Refresh = Literal["parameters", "freeze"]
@@ -24,7 +24,9 @@ _MIN_CALM_YEARS = 2.5
 _REBASED = 0.05
 
 
-def identify_model(sample: Sample, options: SeasonalOptions, notes: list[Note]) -> SeasonalModel:
+def identify_model(
+    sample: SeasonalSample, options: SeasonalOptions, notes: list[Note]
+) -> SeasonalModel:
     if options.transform == "log" and not sample.admits_logs():
         raise InputError(
             "transform is 'log', but the series has negative values, or is often 0 in some "
@@ -43,7 +45,7 @@ def identify_model(sample: Sample, options: SeasonalOptions, notes: list[Note]) 
 
 
 def refresh_model(
-    sample: Sample,
+    sample: SeasonalSample,
     options: SeasonalOptions,
     model: SeasonalModel,
     refresh: Refresh,
@@ -71,7 +73,7 @@ def refresh_model(
     added = sorted({*_declared_outliers(sample, options), *new_steps} - model.effects.keys())
     if refresh == "parameters":
         terms = [*sorted(model.effects), *added]
-        fit = maximise(Fit(sample.regression(in_logs, arima, terms), arima), PRECISE)
+        fit = maximise(RegArimaFit(sample.regression(in_logs, arima, terms), arima), PRECISE)
         _note_dropped(terms, fit, notes)
         return _record(sample, in_logs, fit)
     model = _in_present_units(model, sample, notes)
@@ -81,7 +83,7 @@ def refresh_model(
         regression = sample.regression(in_logs, arima, added)
         columns = sample.regressors(arima, effects)
         known = sum(columns[name] * effects[name] / unit for name in sorted(effects))
-        fit = Fit(replace(regression, values=regression.values - known), arima)
+        fit = RegArimaFit(replace(regression, values=regression.values - known), arima)
         _note_dropped(added, fit, notes)
         effects |= _record(sample, in_logs, fit).effects
     return replace(model, effects=effects, shocks=sample.shocks)
@@ -108,12 +110,14 @@ def _note_overruled(options: SeasonalOptions, model: SeasonalModel, notes: list[
         notes.append(Note("seasonal.settings_overruled", names=overruled))
 
 
-def _declared_shocks(sample: Sample, options: SeasonalOptions) -> tuple[Span, ...]:
+def _declared_shocks(sample: SeasonalSample, options: SeasonalOptions) -> tuple[Span, ...]:
     spans = map(shock_span, options.shocks or ())
     return tuple((sample.period(first), sample.period(last)) for first, last in spans)
 
 
-def _set_shocks_aside(sample: Sample, shocks: tuple[Span, ...], notes: list[Note]) -> Sample:
+def _set_shocks_aside(
+    sample: SeasonalSample, shocks: tuple[Span, ...], notes: list[Note]
+) -> SeasonalSample:
     calm = sample.with_shocks(shocks)
     if calm.shocks and calm.calm_years < _MIN_CALM_YEARS:
         notes.append(Note("seasonal.shock_kept"))
@@ -121,17 +125,17 @@ def _set_shocks_aside(sample: Sample, shocks: tuple[Span, ...], notes: list[Note
     return calm
 
 
-def _declared_outliers(sample: Sample, options: SeasonalOptions) -> list[str]:
+def _declared_outliers(sample: SeasonalSample, options: SeasonalOptions) -> list[str]:
     pairs = [name.split() for name in options.outliers]
     return sorted({f"{kind} {sample.period(parse_period(period))}" for kind, period in pairs})
 
 
-def _note_dropped(terms: list[str], fit: Fit, notes: list[Note]) -> None:
+def _note_dropped(terms: list[str], fit: RegArimaFit, notes: list[Note]) -> None:
     if dropped := [term for term in terms if term not in fit.regression.regressors]:
         notes.append(Note("seasonal.terms_dropped", names=dropped))
 
 
-def _record(sample: Sample, in_logs: bool, fit: Fit) -> SeasonalModel:
+def _record(sample: SeasonalSample, in_logs: bool, fit: RegArimaFit) -> SeasonalModel:
     unit = 1.0 if in_logs else sample.unit
     effects = {name: value * unit for name, value in sorted(fit.coefficients().items())}
     return SeasonalModel(
@@ -146,7 +150,7 @@ def _record(sample: Sample, in_logs: bool, fit: Fit) -> SeasonalModel:
     )
 
 
-def _size(sample: Sample, end: pd.Period) -> float:
+def _size(sample: SeasonalSample, end: pd.Period) -> float:
     """The mean absolute value in the year to ``end``; 0 if the sample does not span it."""
     age = end.ordinal - sample.index.asi8
     year = sample.values[(age >= 0) & (age < sample.frequency)]
@@ -154,7 +158,9 @@ def _size(sample: Sample, end: pd.Period) -> float:
     return float(np.abs(known).mean()) if len(year) == sample.frequency and known.size else 0.0
 
 
-def _in_present_units(model: SeasonalModel, sample: Sample, notes: list[Note]) -> SeasonalModel:
+def _in_present_units(
+    model: SeasonalModel, sample: SeasonalSample, notes: list[Note]
+) -> SeasonalModel:
     size = _size(sample, model.end)
     if model.transform == "log" or not size * model.size or abs(size / model.size - 1) < _REBASED:
         return model

@@ -10,7 +10,7 @@ from scipy.linalg import lapack, solve_toeplitz
 from regional_gdp.arrays import Array
 from regional_gdp.seasonal.arima import ROOT_BOUND, Arima, Whitener
 from regional_gdp.seasonal.diagnostics import autocorrelations
-from regional_gdp.seasonal.regarima import Fit, Regression, maximise
+from regional_gdp.seasonal.regarima import RegArima, RegArimaFit, maximise
 
 _MAX_LAG = 3
 # TRAMO's bounds: an AR root this large is a unit root, unless an MA root this near cancels it.
@@ -29,21 +29,21 @@ def propose_regular(values: Array, current: Arima) -> Arima:
         if d == 2 or not regressions.has_unit_root(first=d == 0):
             break
     orders = sorted(product(range(_MAX_LAG + 1), repeat=2), key=lambda pq: regressions.bic(*pq))
-    fits = [Fit(Regression(series), regressions.estimate(*pq)) for pq in orders[:_SHORTLIST]]
+    fits = [RegArimaFit(RegArima(series), regressions.estimate(*pq)) for pq in orders[:_SHORTLIST]]
     best = min(fits, key=lambda fit: fit.bic).arima
     return replace(current, d=d, ar=best.ar, ma=best.ma)
 
 
-def propose_seasonal(fit: Fit) -> Fit:
+def propose_seasonal(fit: RegArimaFit) -> RegArimaFit:
     """Drop the seasonal MA term or add a seasonal AR one, if BIC prefers that."""
     arima, errors = fit.arima, fit.residuals
     fits = [fit]
     if abs(arima.seasonal_ma[0]) < 3 / np.sqrt(len(errors)):
-        fits.append(Fit(fit.regression, replace(arima, seasonal_ma=()), fit.columns))
+        fits.append(RegArimaFit(fit.regression, replace(arima, seasonal_ma=()), fit.columns))
     # A further term shows in the errors' autocorrelations at whole years.
     years = arima.frequency * np.arange(1, 4)
     if len(errors) * (autocorrelations(errors, years) ** 2).sum() > log(len(errors)):
-        wider = Fit(fit.regression, replace(arima, seasonal_ar=(0.0,)), fit.columns)
+        wider = RegArimaFit(fit.regression, replace(arima, seasonal_ar=(0.0,)), fit.columns)
         fits.append(maximise(wider))
     return min(fits, key=lambda fit: fit.bic)
 

@@ -10,7 +10,7 @@ from regional_gdp.arrays import Array
 from regional_gdp.errors import InputError
 from regional_gdp.periods import parse_period, periods_per_year
 from regional_gdp.seasonal.arima import expand
-from regional_gdp.seasonal.regarima import EXACT, Fit, maximise
+from regional_gdp.seasonal.regarima import EXACT, RegArimaFit, maximise
 from regional_gdp.shocks import robust_scale
 
 KINDS = ("AO", "LS", "TC")
@@ -65,7 +65,7 @@ class OutlierSearch:
         self._decays = [np.array([1.0, -shape[1]]) for shape in self._shapes]
         self.found: set[str] = set()
 
-    def run(self, fit: Fit) -> Fit:
+    def run(self, fit: RegArimaFit) -> RegArimaFit:
         tried: set[str] = set()
         for _ in range(_MAX_ROUNDS if self._kinds else 0):
             start = estimated = fit
@@ -73,7 +73,7 @@ class OutlierSearch:
             while self._has_room(fit) and (best := self._best(fit, information, tried)):
                 tried |= best.keys()
                 self.found |= best.keys()
-                fit = Fit(fit.regression.adding(best), fit.arima)
+                fit = RegArimaFit(fit.regression.adding(best), fit.arima)
                 if self._refit and estimated.deviance - fit.deviance > _REFIT_GAIN:
                     fit = estimated = maximise(fit)
                     information = self._information(fit)
@@ -84,21 +84,21 @@ class OutlierSearch:
                 break
         return fit
 
-    def _has_room(self, fit: Fit) -> bool:
+    def _has_room(self, fit: RegArimaFit) -> bool:
         most = min(fit.observations // _OBSERVATIONS_PER_OUTLIER, _MAX_OUTLIERS)
         return len(self.found) < most and fit.freedom > 4
 
-    def _prune(self, fit: Fit) -> Fit:
+    def _prune(self, fit: RegArimaFit) -> RegArimaFit:
         while self.found:
             t_values = fit.t_values()
             size, weakest = min((abs(t_values[name]), name) for name in self.found)
             if size >= self._threshold:
                 break
             self.found.remove(weakest)
-            fit = Fit(fit.regression.dropping([weakest]), fit.arima)
+            fit = RegArimaFit(fit.regression.dropping([weakest]), fit.arima)
         return fit
 
-    def _information(self, fit: Fit) -> Array:
+    def _information(self, fit: RegArimaFit) -> Array:
         """``x′ Σ⁻¹ x`` for each kind and date, approximated from the model's π weights."""
         arima, length = fit.arima, len(self._index)
         ar = np.convolve(arima.ar_polynomial(), arima.difference_polynomial())
@@ -110,7 +110,7 @@ class OutlierSearch:
             rows.append(np.minimum(forward[::-1], forward))
         return np.array(rows)
 
-    def _best(self, fit: Fit, information: Array, tried: set[str]) -> dict[str, Array]:
+    def _best(self, fit: RegArimaFit, information: Array, tried: set[str]) -> dict[str, Array]:
         """Rank every date at once by approximate t-values, then test the first few exactly."""
         length = len(self._index)
         weights = np.convolve(

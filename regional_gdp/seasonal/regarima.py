@@ -22,7 +22,7 @@ _NUDGE = 1e-6  # the step of numerical derivatives
 
 
 @dataclass(frozen=True)
-class Regression:
+class RegArima:
     """``values = regressors β + ARIMA noise``.
 
     Each gap holds a stand-in value and gets an impulse regressor. With the determinant
@@ -34,16 +34,16 @@ class Regression:
     regressors: Mapping[str, Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, values: Array) -> "Regression":
+    def of(cls, values: Array) -> "RegArima":
         """A regression on nothing, with a gap at each NaN."""
         missing = np.isnan(values)
         time = np.arange(len(values))
         return cls(np.interp(time, time[~missing], values[~missing]), time[missing])
 
-    def adding(self, regressors: Mapping[str, Array]) -> "Regression":
+    def adding(self, regressors: Mapping[str, Array]) -> "RegArima":
         return replace(self, regressors={**self.regressors, **regressors})
 
-    def dropping(self, names: Collection[str]) -> "Regression":
+    def dropping(self, names: Collection[str]) -> "RegArima":
         kept = {name: column for name, column in self.regressors.items() if name not in names}
         return replace(self, regressors=kept)
 
@@ -56,7 +56,7 @@ class Regression:
             columns[:, position] = column
         return arima.difference(columns)
 
-    def identified(self, arima: Arima) -> "Regression":
+    def identified(self, arima: Arima) -> "RegArima":
         """Drop each gap or regressor that, once differenced, repeats the ones before it."""
         columns = self.differenced(arima)[:, :-1]
         gram = columns.T @ columns
@@ -72,13 +72,13 @@ class Regression:
             keep = np.delete(keep, weak.argmax())
         count, names = len(self.gaps), list(self.regressors)
         kept = {names[i]: self.regressors[names[i]] for i in keep[keep >= count] - count}
-        return Regression(self.values, self.gaps[keep[keep < count]], kept)
+        return RegArima(self.values, self.gaps[keep[keep < count]], kept)
 
 
-class Fit:
+class RegArimaFit:
     """Generalised least squares at given ARMA coefficients."""
 
-    def __init__(self, regression: Regression, arima: Arima, columns: Array | None = None) -> None:
+    def __init__(self, regression: RegArima, arima: Arima, columns: Array | None = None) -> None:
         self.regression, self.arima = regression, arima
         self.columns = regression.differenced(arima) if columns is None else columns
         self.whitener = Whitener(arima, len(self.columns))
@@ -177,7 +177,7 @@ class Fit:
         return dict(zip(self.regression.regressors, named, strict=True))
 
 
-def maximise(fit: Fit, tolerance: float = ROUGH) -> Fit:
+def maximise(fit: RegArimaFit, tolerance: float = ROUGH) -> RegArimaFit:
     """Climb from a fit to the maximum of the likelihood.
 
     Gauss-Newton on the partial autocorrelations, inside their bounds. Its curvature is poor for
@@ -203,7 +203,7 @@ def maximise(fit: Fit, tolerance: float = ROUGH) -> Fit:
         step *= min(1.0, 0.5 / np.abs(step).max())
         for length in (1.0, 0.4, 0.1, 0.01):
             trial = np.clip(partials + length * step, -ROOT_BOUND, ROOT_BOUND)
-            better = Fit(fit.regression, fit.arima.with_partials(trial), fit.columns)
+            better = RegArimaFit(fit.regression, fit.arima.with_partials(trial), fit.columns)
             if better.deviance < fit.deviance:
                 break
         else:

@@ -20,13 +20,13 @@ from regional_gdp.seasonal.calendar import (
 )
 from regional_gdp.seasonal.lockdowns import find_shocks
 from regional_gdp.seasonal.outliers import outlier_regressor
-from regional_gdp.seasonal.regarima import MEAN, Regression, mean_regressor
+from regional_gdp.seasonal.regarima import MEAN, RegArima, mean_regressor
 
 Span = tuple[pd.Period, pd.Period]
 
 
 @dataclass(frozen=True)
-class Sample:
+class SeasonalSample:
     """Values on a gapless monthly or quarterly index, NaN where missing."""
 
     index: pd.PeriodIndex
@@ -83,7 +83,7 @@ class Sample:
         found = find_shocks(self.values / self.unit, self.frequency, terms, lesser)
         return tuple((self.index[stretch[0]], self.index[stretch[-1]]) for stretch in found)
 
-    def with_shocks(self, shocks: Iterable[Span]) -> "Sample":
+    def with_shocks(self, shocks: Iterable[Span]) -> "SeasonalSample":
         """Set stretches aside, cut to the sample and merged where they touch."""
         merged: list[Span] = []
         for first, last in sorted(shocks):
@@ -93,7 +93,7 @@ class Sample:
             if merged and first <= merged[-1][1] + 1:
                 first, last = merged[-1][0], max(last, merged.pop()[1])
             merged.append((first, last))
-        return Sample(self.index, self.values, self.holidays, tuple(merged))
+        return SeasonalSample(self.index, self.values, self.holidays, tuple(merged))
 
     def period(self, declared: pd.Period) -> pd.Period:
         """A declared date. A month may stand for its quarter, but not the reverse."""
@@ -101,12 +101,12 @@ class Sample:
             raise InputError(f"{declared} is a quarter, but the series is monthly. Name a month.")
         return declared.asfreq(self.index.freq)
 
-    def regression(self, log: bool, arima: Arima, terms: Iterable[str] = ()) -> Regression:
+    def regression(self, log: bool, arima: Arima, terms: Iterable[str] = ()) -> RegArima:
         """The regression on the named terms, less any that the sample cannot identify."""
         values = self.calm / self.unit
         if log:
             values = np.log(np.where(values > 0, values, np.nan))
-        return Regression.of(values).adding(self.regressors(arima, terms)).identified(arima)
+        return RegArima.of(values).adding(self.regressors(arima, terms)).identified(arima)
 
     def steps(self) -> list[str]:
         """A level shift at the end of each shock, since the old level need not come back."""

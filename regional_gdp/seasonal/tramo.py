@@ -30,11 +30,11 @@ from regional_gdp.seasonal.regarima import (
     MEAN,
     PRECISE,
     ROUGH,
-    Fit,
-    Regression,
+    RegArima,
+    RegArimaFit,
     maximise,
 )
-from regional_gdp.seasonal.sample import Sample
+from regional_gdp.seasonal.sample import SeasonalSample
 from regional_gdp.seasonal.seats import decompose
 
 # Years of data, outside shocks, that each automatic choice needs.
@@ -49,7 +49,9 @@ _T_VALUES = {LEAP_YEAR: 2.0, EASTER: 2.2, MEAN: 1.96}
 _CLEARLY = 6.0
 
 
-def identify(sample: Sample, options: SeasonalOptions, declared: list[str]) -> tuple[bool, Fit]:
+def identify(
+    sample: SeasonalSample, options: SeasonalOptions, declared: list[str]
+) -> tuple[bool, RegArimaFit]:
     """Whether to take logs, and the chosen model at its maximum likelihood."""
     arima = _first_model(sample, options)
     refit = options.coefficients is None
@@ -57,7 +59,7 @@ def identify(sample: Sample, options: SeasonalOptions, declared: list[str]) -> t
     threshold = options.critical_value or critical_value(len(sample.index))
     search = OutlierSearch(sample.index, options.detect, threshold, refit)
 
-    def estimate(fit: Fit, tolerance: float = ROUGH) -> Fit:
+    def estimate(fit: RegArimaFit, tolerance: float = ROUGH) -> RegArimaFit:
         return maximise(fit, tolerance) if refit else fit
 
     searched = search.run(estimate(_test_terms(fit, sample, options)))
@@ -74,7 +76,7 @@ def identify(sample: Sample, options: SeasonalOptions, declared: list[str]) -> t
     return in_logs, fit if fit is settled else estimate(fit, PRECISE)
 
 
-def _first_model(sample: Sample, options: SeasonalOptions) -> Arima:
+def _first_model(sample: SeasonalSample, options: SeasonalOptions) -> Arima:
     if options.arima is not None:
         arima = Arima.start(sample.frequency, options.arima)
         return arima.with_coefficients(options.coefficients or arima.coefficients)
@@ -85,11 +87,11 @@ def _first_model(sample: Sample, options: SeasonalOptions) -> Arima:
 
 
 def _choose_transform(
-    sample: Sample, options: SeasonalOptions, arima: Arima, declared: list[str]
-) -> tuple[bool, Fit]:
+    sample: SeasonalSample, options: SeasonalOptions, arima: Arima, declared: list[str]
+) -> tuple[bool, RegArimaFit]:
     """Compare the likelihoods of logs and levels, on the same observations."""
     in_logs = options.transform != "level" and sample.admits_logs()
-    first = Fit(sample.regression(in_logs, arima, declared), arima)
+    first = RegArimaFit(sample.regression(in_logs, arima, declared), arima)
     if options.transform != "auto" or not in_logs:
         return in_logs, first
     refit = options.coefficients is None
@@ -102,40 +104,44 @@ def _choose_transform(
     )
     jacobian = 2 * np.nanmean(np.log(common.calm[arima.lost :] / common.unit))
     to_beat = logs.deviance + logs.observations * (jacobian + log(_LOG_PREFERENCE))
-    levels = Fit(common.regression(False, arima, declared), logs.arima)
+    levels = RegArimaFit(common.regression(False, arima, declared), logs.arima)
     if refit and 0 < levels.deviance - to_beat < _CLOSE_CALL * logs.observations:
         levels = maximise(levels)
     if levels.deviance > to_beat:
         return True, logs
     if zeros.any():
-        levels = Fit(sample.regression(False, arima, declared), levels.arima)
+        levels = RegArimaFit(sample.regression(False, arima, declared), levels.arima)
     return False, levels
 
 
-def _test_terms(fit: Fit, sample: Sample, options: SeasonalOptions) -> Fit:
+def _test_terms(fit: RegArimaFit, sample: SeasonalSample, options: SeasonalOptions) -> RegArimaFit:
     """Choose the calendar terms and the mean, at the fit's ARMA coefficients."""
     terms = (*CALENDAR_TERMS, MEAN)
     columns = sample.regressors(fit.arima, terms)
     base = fit.regression.dropping(terms)
-    bare = fit if len(base.regressors) == len(fit.regression.regressors) else Fit(base, fit.arima)
+    bare = (
+        fit
+        if len(base.regressors) == len(fit.regression.regressors)
+        else RegArimaFit(base, fit.arima)
+    )
     white = bare.candidates(np.column_stack(list(columns.values())))
     chosen = _TermTests(bare, dict(zip(terms, white.T, strict=True))).choose(sample, options)
     if set(chosen) == fit.regression.regressors.keys() & set(terms):
         return fit
     regression = base.adding({term: columns[term] for term in chosen})
-    return Fit(regression.identified(fit.arima), fit.arima)
+    return RegArimaFit(regression.identified(fit.arima), fit.arima)
 
 
 class _TermTests:
     """F tests among whitened columns from which the other regressors are projected out."""
 
-    def __init__(self, bare: Fit, white: dict[str, Array]) -> None:
+    def __init__(self, bare: RegArimaFit, white: dict[str, Array]) -> None:
         self._bare, self._terms = bare, list(white)
         columns = np.array([*white.values(), bare.residuals])
         # The ridge makes a term that the other regressors already span count for nothing.
         self._gram = columns @ columns.T + np.diag([1e-9] * len(white) + [0.0])
 
-    def choose(self, sample: Sample, options: SeasonalOptions) -> list[str]:
+    def choose(self, sample: SeasonalSample, options: SeasonalOptions) -> list[str]:
         enough = sample.calm_years >= YEARS_FOR_CALENDAR
         asked = {LEAP_YEAR: options.leap_year, EASTER: options.easter, MEAN: options.mean}
         open_terms = [term for term in asked if asked[term] is None and enough]
@@ -152,7 +158,7 @@ class _TermTests:
                 others.remove(term)
         return days + others
 
-    def _trading_days(self, others: list[str], sample: Sample) -> list[str]:
+    def _trading_days(self, others: list[str], sample: SeasonalSample) -> list[str]:
         """One term for working days if it is significant; six if they do better still."""
         weekday, days = [*others, WEEKDAY], [*others, *DAYS]
         if (
@@ -182,7 +188,7 @@ class _TermTests:
         return float(fdtrc(len(wide) - len(narrow), self._freedom(wide), self._f(narrow, wide)))
 
 
-def _rival(fit: Fit, sample: Sample) -> Fit | None:
+def _rival(fit: RegArimaFit, sample: SeasonalSample) -> RegArimaFit | None:
     """A model that promises to beat the current one, found on the linearised series."""
     if (
         sample.calm_years < _YEARS_FOR_ORDERS
@@ -194,15 +200,15 @@ def _rival(fit: Fit, sample: Sample) -> Fit | None:
     if drift is not None:
         values += drift * fit.regression.regressors[MEAN]
 
-    def with_mean(regression: Regression, arima: Arima) -> Fit:
+    def with_mean(regression: RegArima, arima: Arima) -> RegArimaFit:
         wanted = drift is not None or arima.d < fit.arima.d
         mean = sample.regressors(arima, [MEAN] if wanted else [])
-        return Fit(regression.dropping([MEAN]).adding(mean), arima)
+        return RegArimaFit(regression.dropping([MEAN]).adding(mean), arima)
 
-    current = rival = with_mean(Regression(values), fit.arima)
+    current = rival = with_mean(RegArima(values), fit.arima)
     proposal = propose_regular(values, fit.arima)
     if proposal.orders != fit.arima.orders:
-        other = with_mean(Regression(values), proposal)
+        other = with_mean(RegArima(values), proposal)
         # Estimation seldom improves on Hannan and Rissanen's values by a clear margin.
         if not _beats(current, other):
             rival = min(current, maximise(other), key=lambda fit: fit.bic)
@@ -211,9 +217,9 @@ def _rival(fit: Fit, sample: Sample) -> Fit | None:
     if not _beats(rival, current):
         return None
     regression = with_mean(fit.regression, rival.arima).regression
-    return Fit(regression, rival.arima)
+    return RegArimaFit(regression, rival.arima)
 
 
-def _beats(rival: Fit, current: Fit) -> bool:
+def _beats(rival: RegArimaFit, current: RegArimaFit) -> bool:
     # With the same orders of differencing, this is the usual difference in BIC.
     return (current.bic - rival.bic) * current.observations > _CLEARLY

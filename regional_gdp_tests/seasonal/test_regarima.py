@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.linalg import toeplitz
 
 from regional_gdp.seasonal.arima import AIRLINE, Arima, Whitener
-from regional_gdp.seasonal.regarima import PRECISE, Fit, Regression, maximise
+from regional_gdp.seasonal.regarima import PRECISE, RegArima, RegArimaFit, maximise
 from regional_gdp_tests.seasonal.series import simulated
 
 
@@ -45,7 +45,7 @@ def test_gaps_give_the_likelihood_and_expectation_of_the_observed_values():
     known, covariance = np.isfinite(values), dense_covariance(arima, 40)
     block = covariance[known][:, known]
     weights = np.linalg.solve(block, values[known])
-    fit = Fit(Regression.of(values), arima)
+    fit = RegArimaFit(RegArima.of(values), arima)
     expected = 36 * np.log(values[known] @ weights / 36) + np.linalg.slogdet(block)[1]
     assert fit.deviance == pytest.approx(expected, abs=1e-8)
     np.testing.assert_allclose(fit.completed(), covariance[:, known] @ weights, atol=1e-9)
@@ -64,15 +64,17 @@ def test_estimates_with_gaps_and_a_regressor_match_statsmodels():
     peer = SARIMAX(
         values, regressor, (1, 1, 0), (0, 1, 1, 4), use_exact_diffuse=True, concentrate_scale=True
     ).fit(disp=False, method="nm", maxiter=2000, xtol=1e-7, ftol=1e-10)
-    regression = Regression.of(values).adding({"x": regressor})
-    fit = maximise(Fit(regression, Arima.start(4, (1, 1, 0, 0, 1, 1))), PRECISE)
+    regression = RegArima.of(values).adding({"x": regressor})
+    fit = maximise(RegArimaFit(regression, Arima.start(4, (1, 1, 0, 0, 1, 1))), PRECISE)
     ours = [fit.coefficients()["x"], -fit.arima.ar[0], fit.arima.seasonal_ma[0]]
     np.testing.assert_allclose(ours, peer.params, atol=3e-3)
 
 
 def test_fixed_seasonality_stops_at_the_bound_of_invertibility():
     series, _ = simulated(seed=3)
-    fit = maximise(Fit(Regression(np.log(series.to_numpy())), Arima.start(12, AIRLINE)), PRECISE)
+    fit = maximise(
+        RegArimaFit(RegArima(np.log(series.to_numpy())), Arima.start(12, AIRLINE)), PRECISE
+    )
     assert -0.99 <= fit.arima.seasonal_ma[0] < -0.85
 
 
@@ -86,5 +88,5 @@ def test_a_regressor_that_repeats_others_or_a_gap_is_dropped():
         "gap": time == 10,
         "flat": time >= 0,
     }
-    regression = Regression.of(values).adding({k: v.astype(float) for k, v in columns.items()})
+    regression = RegArima.of(values).adding({k: v.astype(float) for k, v in columns.items()})
     assert list(regression.identified(Arima.start(4, AIRLINE)).regressors) == ["a", "b"]

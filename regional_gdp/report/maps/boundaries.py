@@ -15,14 +15,14 @@ _ADVICE = "Give a GeoJSON or TopoJSON file with a polygon for each region."
 
 
 @dataclass(frozen=True)
-class Shape:
+class Boundary:
     """``labels`` has its id and its properties as text; ``rings`` its outlines and holes."""
 
     labels: dict[str, str]
     rings: list[Ring]
 
 
-def read_layers(file: SourceFile) -> list[list[Shape]]:
+def read_layers(file: SourceFile) -> list[list[Boundary]]:
     """A GeoJSON file has one layer, and a TopoJSON file one for each of its objects."""
     try:
         document = json.loads(decode_text(file.content, file.name))
@@ -38,7 +38,7 @@ def read_layers(file: SourceFile) -> list[list[Shape]]:
     return layers
 
 
-def _features(document: dict[str, Any]) -> list[Shape]:
+def _features(document: dict[str, Any]) -> list[Boundary]:
     features = [document] if document["type"] == "Feature" else document["features"]
     return [
         _shape(feature, [_points(ring) for ring in _rings(feature["geometry"], "coordinates")])
@@ -46,7 +46,7 @@ def _features(document: dict[str, Any]) -> list[Shape]:
     ]
 
 
-def _topology(document: dict[str, Any]) -> list[list[Shape]]:
+def _topology(document: dict[str, Any]) -> list[list[Boundary]]:
     arcs = [_points(arc) for arc in document["arcs"]]
     if transform := document.get("transform"):
         arcs = [arc.cumsum(axis=0) * transform["scale"] + transform["translate"] for arc in arcs]
@@ -82,7 +82,7 @@ def _points(positions: list[list[float]]) -> Ring:
     return points
 
 
-def _shape(feature: dict[str, Any], rings: list[Ring]) -> Shape:
+def _shape(feature: dict[str, Any], rings: list[Ring]) -> Boundary:
     values = (feature.get("properties") or {}) | {"": feature.get("id")}
     labels = {key: str(value) for key, value in values.items() if isinstance(value, str | int)}
-    return Shape(labels, [ring for ring in rings if np.ptp(ring, axis=0).all()])
+    return Boundary(labels, [ring for ring in rings if np.ptp(ring, axis=0).all()])

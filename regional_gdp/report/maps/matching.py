@@ -8,7 +8,7 @@ from pathlib import Path
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile, load_file
 from regional_gdp.inputs.series.gazetteer import Gazetteer
-from regional_gdp.report.maps.boundaries import Ring, Shape, read_layers
+from regional_gdp.report.maps.boundaries import Boundary, Ring, read_layers
 from regional_gdp.report.maps.layout import RegionMap, lay_out
 from regional_gdp.report.wording import resource
 from regional_gdp.text import listing
@@ -44,7 +44,7 @@ def _spain(places: Gazetteer) -> RegionMap | None:
     return replace(lay_out(rings), credit=_SPAIN_CREDIT, notice=resource("maps/NOTICE"))
 
 
-def _match(shapes: list[Shape], places: Gazetteer) -> dict[str, list[Ring]]:
+def _match(shapes: list[Boundary], places: Gazetteer) -> dict[str, list[Ring]]:
     """Each region's rings, by the property that finds most regions; the others fill its gaps.
 
     Numbers fill no gap: a shape's area or rank may equal some region's code by chance.
