@@ -1,6 +1,7 @@
 """Groups of regions, and estimating each group as one region."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
@@ -12,7 +13,10 @@ from regional_gdp.indicators import combine
 from regional_gdp.notes import Note, locate
 
 
-def groups_of(regions: pd.DataFrame) -> dict[tuple[str, str], tuple[str, ...]]:
+Group = tuple[str, str]  # grouping, name
+
+
+def groups_of(regions: pd.DataFrame) -> dict[Group, tuple[str, ...]]:
     """The members of each group, by grouping column and group."""
     return {
         (grouping, group): tuple(members.index)
@@ -22,9 +26,15 @@ def groups_of(regions: pd.DataFrame) -> dict[tuple[str, str], tuple[str, ...]]:
     }
 
 
+def group_label(group: Group, groups: Iterable[Group]) -> str:
+    """Its name, after its grouping's where another grouping has the name too."""
+    return ": ".join(group) if sum(name == group[1] for _, name in groups) > 1 else group[1]
+
+
 def merge_groups(inputs: Inputs, grouping: str) -> Inputs:
     """The inputs with each group as one region. A region in no group stays as it is."""
-    groups = {g: m for (column, g), m in groups_of(inputs.regions).items() if column == grouping}
+    every = groups_of(inputs.regions)
+    groups = {g: m for (column, g), m in every.items() if column == grouping}
     if not groups:
         columns = ", ".join(inputs.regions.columns.drop("name")) or "none"
         raise InputError(
@@ -43,14 +53,17 @@ def merge_groups(inputs: Inputs, grouping: str) -> Inputs:
     notes = list(inputs.notes)
     years = inputs.volume.index.union(inputs.group_volume.index)
     for group, members in groups.items():
+        # Another grouping's figures serve as well, if they are for the same regions.
+        same = [key for key in inputs.group_volume if every[key] == members]
+        official = inputs.group_volume[same[0]] if same else None
         volume[group], nominal[group] = aggregate_accounts(
-            inputs.volume.reindex(years), inputs.nominal, members, inputs.group_volume.get(group)
+            inputs.volume.reindex(years), inputs.nominal, members, official
         )
         provisional[group] = inputs.provisional[list(members)].any(axis="columns")
         shared = inputs.regions.loc[list(members)]
         rows[group] = shared.iloc[0].where(shared.nunique() == 1, "")
         rows[group]["name"] = group
-        notes.append(Note(f"Estimated as one region: {', '.join(members)}.", region=group))
+        notes.append(Note("groups.merged", region=group, members=members))
         for name, (values, made) in _merged_series(inputs, members).items():
             if len(values):
                 series[group, name] = values
@@ -59,30 +72,23 @@ def merge_groups(inputs: Inputs, grouping: str) -> Inputs:
     joint = pd.DataFrame(volume)[codes]
     joint = joint.loc[: joint.last_valid_index()]
     regions = pd.DataFrame(rows).T.loc[codes].drop(columns=grouping).astype("str")
-    whole = {group for _, group in groups_of(regions)} - _split_groups(inputs, regions, groups)
+    whole = set()
+    for key, members in groups_of(regions).items():
+        if {r for m in members for r in groups.get(m, (m,))} == set(every[key]):
+            whole.add(key)
+        else:  # The merger cuts through it, so it can no longer be formed.
+            regions.loc[list(members), key[0]] = ""
     return replace(
         inputs,
         volume=joint,
         nominal=pd.DataFrame(nominal).reindex_like(joint),
         provisional=pd.DataFrame(provisional).reindex_like(joint).eq(True),
-        group_volume=inputs.group_volume[[g for g in inputs.group_volume if g in whole]],
+        group_volume=inputs.group_volume.loc[:, [key in whole for key in inputs.group_volume]],
         series=dict(sorted(series.items())),
-        regions=regions.mask(~regions.isin(whole), "").assign(name=regions["name"]),
+        regions=regions,
         sector_shares=_merged_shares(inputs, groups),
         notes=tuple(notes),
     )
-
-
-def _split_groups(
-    inputs: Inputs, regions: pd.DataFrame, merged: dict[str, tuple[str, ...]]
-) -> set[str]:
-    """The other groupings' groups that the merger cuts through, which can no longer be formed."""
-    before = groups_of(inputs.regions)
-    return {
-        group
-        for (grouping, group), members in groups_of(regions).items()
-        if {r for m in members for r in merged.get(m, (m,))} != set(before[grouping, group])
-    }
 
 
 def _merged_series(
@@ -103,12 +109,9 @@ def _merged_series(
         try:
             values, notes = combine(own, weights)
         except InputError as error:
-            values, notes = (
-                pd.Series(dtype=float),
-                (Note(f"Left out. {error}", severity="warning"),),
-            )
+            values, notes = pd.Series(dtype=float), (Note("groups.series_left_out", error=error),)
         if lacking := [region for region in members if region not in own]:
-            notes += (Note(f"Made without {', '.join(lacking)}, which lack it."),)
+            notes += (Note("groups.made_without", lacking=lacking),)
         merged[name] = values, notes
     return merged
 

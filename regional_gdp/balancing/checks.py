@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from regional_gdp.balancing.constraints import from_source
 from regional_gdp.arrays import Array
 from regional_gdp.balancing.chain_linking import (
     adding_prices,
@@ -128,11 +129,12 @@ def _groups(balance: Balance) -> list[Rows]:
     years, per_year = balance.official.index, periods_per_year(balance.values.index)
     price_year = None if balance.options.chain_linked else years.get_loc(balance.base_year)
     parts = []
-    for name, members in balance.groups.items():
+    for group in from_source(balance.constraints, "group"):
+        name, members = group.name, group.members
         values = balance.values[list(members)]
         means = yearly_means(values.to_numpy(), per_year)
         prices = adding_prices(means, weights_of(values, balance.weights), price_year)
-        official = balance.group_official[name].to_numpy()
+        official = group.figures.to_numpy()
         ratio = (prices[:-1] * means).sum(axis=1) / official / np.cumprod(balance.factor.to_numpy())
         used = np.isfinite(official)
         link = used & balance.official[list(members)].notna().to_numpy().all(axis=1)

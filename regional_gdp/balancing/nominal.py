@@ -3,17 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.balancing.chain_linking import whole_years, yearly_means
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.regions import Balance, balance_regions
 from regional_gdp.errors import CheckError
 from regional_gdp.notes import Note
 from regional_gdp.periods import periods_per_year, span
-
-ASSUMPTION = (
-    "At current prices, each region's deflator follows the nation's, with a smooth drift that "
-    "meets its annual nominal GDP. Past the last annual figure the drift stops."
-)
 
 
 def current_prices(
@@ -29,11 +25,7 @@ def current_prices(
     years = whole_years(deflator.index) if len(deflator) else []
     annual = nominal.reindex(index=years, columns=balance.values.columns)
     if annual.isna().all().any():
-        text = (
-            "There are no figures at current prices: they need national nominal GDP for whole "
-            "years in which the regions have it too."
-        )
-        return balance.values.iloc[:0], (Note(text),)
+        return balance.values.iloc[:0], (Note("balancing.no_nominal_years"),)
 
     # Express both sides in the nation's unit, by the last year that has the most regions.
     per_year, count = periods_per_year(deflator.index), annual.count(axis=1).to_numpy()
@@ -47,29 +39,21 @@ def current_prices(
     try:
         result = balance_regions(
             preliminary,
-            annual,
+            accounts_constraints(annual, total),
             None,
-            total,
             BalancingOptions(chain_linked=False),
             uncertainty=1 / shares,  # a discrepancy moves all regions by the same percentage
         )
-    except CheckError as error:
+    except CheckError:
         # The volumes do not depend on this table, and must not fall with it.
-        text = (
-            "There are no figures at current prices: a region's deflator is too far from the "
-            f"nation's. Check its nominal GDP. ({str(error).partition(': ')[0]}.)"
-        )
-        return balance.values.iloc[:0], (Note(text, severity="warning"),)
-    notes = [Note(ASSUMPTION)]
+        gaps = np.log(annual / yearly_means(preliminary.to_numpy(), per_year)).abs()
+        note = Note("balancing.deflator_too_far", furthest=gaps.max().idxmax())
+        return balance.values.iloc[:0], (note,)
+    notes = [Note("balancing.current_prices")]
     if (gap := result.discrepancy.abs()).max() > 1e-7:
-        text = (
-            f"The regions' nominal GDP is scaled to the nation's, keeping their shares. Over the "
-            f"years, the factor moves by up to {gap.max():.2g}% ({gap.idxmax()})."
-        )
-        notes.append(Note(text))
+        notes.append(Note("balancing.nominal_scaled", gap=gap.max(), year=gap.idxmax()))
     if len(left_out := balance.national.index.difference(deflator.index)):
-        text = "National nominal GDP is incomplete, so there are no figures at current prices."
-        notes.append(Note(text, span(left_out)))
+        notes.append(Note("balancing.nominal_incomplete", span(left_out)))
     return result.values, tuple(notes)
 
 

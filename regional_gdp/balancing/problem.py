@@ -1,11 +1,12 @@
 """From labelled inputs to aligned arrays, and the decision on which constraints bind."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from regional_gdp.balancing.constraints import Constraint, annual_figures, from_source, national_figures
 from regional_gdp.arrays import Array, Mask
 from regional_gdp.balancing.chain_linking import (
     by_period,
@@ -28,7 +29,7 @@ ABSORBING_SHARE = 0.1
 class GroupBenchmark:
     """A group's annual figures, which bind as growth from the year `link`."""
 
-    name: str
+    constraint: Constraint
     members: Mask
     official: Array
     link: int
@@ -78,15 +79,13 @@ def bridge(values: Array) -> Array:
 
 def set_up(
     preliminary: pd.DataFrame,
-    volume: pd.DataFrame,
+    constraints: Sequence[Constraint],
     nominal: pd.DataFrame | None,
-    national: pd.Series,
     options: BalancingOptions,
-    groups: Mapping[str, Sequence[str]],
-    group_volume: pd.DataFrame | None,
 ) -> tuple[Problem, list[Note]]:
     """Align the inputs by label, refuse what cannot be balanced and decide what binds."""
     index, regions = preliminary.index, preliminary.columns
+    volume, national = annual_figures(constraints), national_figures(constraints)
     _require_calendar(index)
     years, per_year = whole_years(index), periods_per_year(index)
     if len(extra := volume.columns.difference(regions)):
@@ -115,10 +114,7 @@ def set_up(
     weights = problem.weights(problem.means(problem.pro_rata(official)))
     movable = weights * problem.mobility
     lacking = np.isnan(official)
-    notes: list[Note] = []
-    benchmarks: list[GroupBenchmark] = []
-    if group_volume is not None and not group_volume.empty:
-        benchmarks, notes = _group_benchmarks(problem, movable, groups, group_volume)
+    benchmarks, notes = _group_benchmarks(problem, movable, from_source(constraints, "group"))
     for group in benchmarks:
         lacking[np.ix_(group.binds, group.members)] = False
     closed = covered & ~_can_absorb(movable, lacking)
@@ -225,44 +221,31 @@ def _can_absorb(weights: Array, lacking: Mask) -> Mask:
 
 
 def _group_benchmarks(
-    problem: Problem, movable: Array, groups: Mapping[str, Sequence[str]], table: pd.DataFrame
+    problem: Problem, movable: Array, groups: Sequence[Constraint]
 ) -> tuple[list[GroupBenchmark], list[Note]]:
     """Groups bind in the years that their regions lack, the smallest first where they overlap."""
     years, lacking = whole_years(problem.index), np.isnan(problem.official)
-    for name in table.columns:
-        if not len(groups.get(name, ())) or not set(groups[name]) <= set(problem.regions):
-            raise InputError(
-                f"Balancing: the group {name} has annual figures, but its members "
-                f"({listing(groups.get(name, ())) or 'none'}) are not regions. List its regions."
-            )
-    names = pd.Index(sorted(table.columns, key=lambda name: (len(groups[name]), name)))
-    figures = positive(table, years, names, "annual figure", gaps=True)
     taken = np.zeros_like(lacking)
     benchmarks, notes = [], []
-    for name, official in zip(names, figures.T, strict=True):
-        members = problem.regions.isin(groups[name])
+    for group in sorted(groups, key=lambda group: (len(group.members), group.name)):
+        name, members = group.name, problem.regions.isin(group.members)
+        official = positive(group.figures.to_frame(name), years, None, "annual figure", gaps=True)[:, 0]
         incomplete = lacking[:, members].any(axis=1)
         links = np.flatnonzero(np.isfinite(official) & ~incomplete)
         binds = np.isfinite(official) & incomplete
         obstacles = {
-            "no year has figures for both the group and all its regions, to link them": (
-                np.full(len(years), not links.size)
-            ),
-            "it shares regions with a smaller group whose figure binds": taken[:, members].any(1),
-            "the regions that could move to meet it are too small a part of the group": (
-                ~_can_absorb(movable[:, members], lacking[:, members])
-            ),
+            "balancing.group_not_linked": np.full(len(years), not links.size),
+            "balancing.group_overlaps": taken[:, members].any(axis=1),
+            "balancing.group_cannot_move": ~_can_absorb(movable[:, members], lacking[:, members]),
         }
-        for reason, blocked in obstacles.items():
+        for code, blocked in obstacles.items():
             if (binds & blocked).any():
-                text = f"The group's annual figure is not used: {reason}."
-                notes.append(
-                    Note(text, span(years[binds & blocked]), region=name, severity="warning")
-                )
+                notes.append(Note(code, span(years[binds & blocked]), region=name))
             binds &= ~blocked
         if binds.any():
             taken[np.ix_(binds, members)] = True
-            benchmarks.append(GroupBenchmark(name, members, official, int(links[-1]), binds))
-            text = "The group's annual growth binds, as its regions have no figures of their own."
-            notes.append(Note(text, span(years[binds]), region=name))
+            used = binds | (np.arange(len(years)) == links[-1])
+            binding = replace(group, figures=pd.Series(official, years).where(used))
+            benchmarks.append(GroupBenchmark(binding, members, official, int(links[-1]), binds))
+            notes.append(Note("balancing.group_binds", span(years[binds]), region=name))
     return benchmarks, notes

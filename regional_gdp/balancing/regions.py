@@ -1,11 +1,12 @@
 """The balancing stage: from preliminary regional series to ones that add up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from regional_gdp.balancing.constraints import Constraint, annual_figures
 from regional_gdp.arrays import Array
 from regional_gdp.balancing.chain_linking import whole_years
 from regional_gdp.balancing.denton import denton_step
@@ -35,8 +36,8 @@ class Balance:
     implied: the regions' aggregate on the same scale, in every period of `values`.
     base_year: its levels are official, and its prices are those of additive balancing.
     same_units: the series add up as they are, so no year's levels are sure to stay official.
-    groups, group_official: the groups that bind, with their figures in the years that do and in
-        the year that links them to their regions.
+    constraints: those that bind. A group's keeps its figures in the years that do, and in the
+        year that links it to its regions.
     """
 
     values: pd.DataFrame
@@ -49,43 +50,31 @@ class Balance:
     implied: pd.Series
     base_year: pd.Period
     same_units: bool
-    groups: dict[str, tuple[str, ...]]
-    group_official: pd.DataFrame
+    constraints: tuple[Constraint, ...]
     options: BalancingOptions
     notes: tuple[Note, ...]
 
 
 def balance_regions(
     preliminary: pd.DataFrame,
-    volume: pd.DataFrame,
+    constraints: Sequence[Constraint],
     nominal: pd.DataFrame | None,
-    national: pd.Series,
     options: BalancingOptions,
     *,
     variance: pd.Series | None = None,
     uncertainty: pd.Series | None = None,
-    groups: Mapping[str, Sequence[str]] | None = None,
-    group_volume: pd.DataFrame | None = None,
 ) -> Balance:
-    """Adjust `preliminary` to the annual figures and the national series, keeping its movements.
+    """Adjust `preliminary` to the constraints, keeping its movements.
 
-    `preliminary` starts with a year's first quarter, on the scale of `volume`, and may run past
-    `national`. Without `nominal`, all series are in one unit and add up as they are.
+    It starts with a year's first quarter, on the scale of the annual figures, and may run past
+    the nation's. Without `nominal`, all series are in one unit and add up as they are.
     For Denton, `variance` is each quarter's relative innovation variance (1 where absent), and
     `uncertainty`, each region's variance of relative error, replaces the size weighting.
     """
     if nominal is None and options.chain_linked:
         raise InputError("Balancing: chain-linking needs nominal GDP, for the weights. Give it.")
-    problem, notes = set_up(
-        preliminary.sort_index(axis=1),
-        volume,
-        nominal,
-        national,
-        options,
-        groups or {},
-        group_volume,
-    )
-    notes = coverage_notes(problem, volume) + notes
+    problem, notes = set_up(preliminary.sort_index(axis=1), constraints, nominal, options)
+    notes = coverage_notes(problem, annual_figures(constraints)) + notes
     if options.model == "ras":
         step = ras_step(problem)
         notes += unused_by_ras(options, uncertainty is not None)
@@ -94,7 +83,9 @@ def balance_regions(
             problem, options, _variance(problem, variance), _uncertainty(problem, uncertainty)
         )
     values, targets = solve(problem, options, step)
-    return _label(problem, options, values, targets, notes)
+    binding = [own for own in constraints if own.source != "group"]
+    binding += [group.constraint for group in problem.groups]
+    return _label(problem, options, values, targets, binding, notes)
 
 
 def _variance(problem: Problem, variance: pd.Series | None) -> Array:
@@ -112,7 +103,7 @@ def _uncertainty(problem: Problem, uncertainty: pd.Series | None) -> Array | Non
 
 
 def _label(
-    problem: Problem, options: BalancingOptions, values: Array, targets: Targets, notes: list[Note]
+    problem: Problem, options: BalancingOptions, values: Array, targets: Targets, binding: list[Constraint], notes: list[Note]
 ) -> Balance:
     index, regions, years = problem.index, problem.regions, whole_years(problem.index)
     means, implied = problem.means(values), (targets.prices * values).sum(axis=1)
@@ -126,10 +117,6 @@ def _label(
         gap = np.where(problem.closed, gap, 1.0)
     discrepancy = np.nan_to_num(100 * ((gap if same_units else _growth(gap)) - 1))
     notes += outcome_notes(problem, options, values, discrepancy)
-    figures = np.full((len(years), len(problem.groups)), np.nan)
-    for column, group in zip(figures.T, problem.groups, strict=True):
-        used = group.binds | (np.arange(len(years)) == group.link)
-        column[used] = group.official[used]
     return Balance(
         values=pd.DataFrame(values, index, regions),
         official=pd.DataFrame(problem.official, years, regions),
@@ -143,8 +130,7 @@ def _label(
         implied=pd.Series(implied, index, name="volume"),
         base_year=years[problem.base],
         same_units=same_units,
-        groups={group.name: tuple(regions[group.members]) for group in problem.groups},
-        group_official=pd.DataFrame(figures, years, [group.name for group in problem.groups]),
+        constraints=tuple(binding),
         options=options,
         notes=tuple(notes),
     )

@@ -24,34 +24,22 @@ def coverage_notes(problem: Problem, volume: pd.DataFrame) -> list[Note]:
     notes = []
     given = volume.index[volume.notna().to_numpy().any(axis=1)]
     if len(unused := given.difference(years)):
-        text = "Annual figures are not used for years that the preliminary values do not cover."
-        notes.append(Note(text, span(unused), severity="warning"))
+        notes.append(Note("balancing.years_not_covered", span(unused)))
     reported = np.asarray(known.any(axis=1))
     if (skipped := ~reported & (np.cumsum(reported[::-1])[::-1] > 0)).any():
-        text = "No region has an annual figure, so only the national series constrains the year."
-        notes.append(Note(text, span(years[skipped])))
+        notes.append(Note("balancing.no_annual_figures", span(years[skipped])))
     missing = ~known & reported[:, None]
-    text = "The region has no annual figure where others do, so its year is an estimate."
     notes += [
-        Note(text, span(years[missing[:, j]]), region=str(problem.regions[j]))
+        Note("balancing.no_annual_figure", span(years[missing[:, j]]), region=str(problem.regions[j]))
         for j in np.flatnonzero(missing.any(axis=0))
     ]
     if (unreconciled := reported & np.isnan(problem.means(problem.national))).any():
-        text = (
-            "The national series does not cover the whole year, so its annual figures are not "
-            "reconciled, and any discrepancy falls on the quarters with no national figure."
-        )
-        notes.append(Note(text, span(years[unreconciled]), severity="warning"))
+        notes.append(Note("balancing.not_reconciled", span(years[unreconciled])))
     observed = np.flatnonzero(np.isfinite(problem.national))
     if observed[0] > 0:
-        text = "The national series starts late; until then it is the aggregate of the regions."
-        notes.append(Note(text, span(index[: observed[0]]), severity="warning"))
+        notes.append(Note("balancing.nation_starts_late", span(index[: observed[0]])))
     if observed[-1] + 1 < len(index):
-        text = (
-            "There is no national figure to meet: each region carries its last correction "
-            "forward, and the nation is the aggregate of the regions."
-        )
-        notes.append(Note(text, span(index[observed[-1] + 1 :])))
+        notes.append(Note("balancing.past_the_nation", span(index[observed[-1] + 1 :])))
     return notes
 
 
@@ -69,13 +57,11 @@ def outcome_notes(
 
 def unused_by_ras(options: BalancingOptions, has_uncertainty: bool) -> list[Note]:
     """Say which of Denton's weights were given to a model that cannot read them."""
-    given = {
-        "size_weighting": options.size_weighting != BalancingOptions.size_weighting,
-        "rho": options.rho != BalancingOptions.rho,
-        "each region's uncertainty": has_uncertainty,
-    }
-    text = "RAS has no use for {}. Weight regions by `reliability`, or use the model `denton`."
-    return [Note(text.format(name), severity="warning") for name, is_set in given.items() if is_set]
+    return [
+        Note("balancing.setting_unused_by_ras", setting=name)
+        for name in ("size_weighting", "rho")
+        if getattr(options, name) != getattr(BalancingOptions, name)
+    ] + [Note("balancing.uncertainty_unused_by_ras")] * has_uncertainty
 
 
 def _step_notes(problem: Problem, values: Array) -> list[Note]:
@@ -84,16 +70,12 @@ def _step_notes(problem: Problem, values: Array) -> list[Note]:
     change = np.diff(np.log(values / problem.preliminary), axis=0)[per_year - 1 :: per_year]
     steps = np.abs(change - np.median(change, axis=1, keepdims=True))
     turns, large = problem.index[per_year::per_year], steps > WARNING_STEP
-    text = (
-        "RAS corrects whole years, and puts a step of up to {:.2g}% at a year's turn. The model "
-        "`denton` spreads it. If an adjustment in a benchmarked year is the cause, remove that."
-    )
     return [
         Note(
-            text.format(100 * steps[:, j].max()),
+            "balancing.ras_step",
             span(turns[large[:, j]]),
             region=str(problem.regions[j]),
-            severity="warning",
+            percent=100 * steps[:, j].max(),
         )
         for j in np.flatnonzero(large.any(axis=0))
     ]
@@ -103,35 +85,21 @@ def _reconciliation_notes(
     problem: Problem, options: BalancingOptions, discrepancy: Array
 ) -> list[Note]:
     years, size = whole_years(problem.index), np.abs(discrepancy)
-    what, unit = ("totals", "%") if problem.nominal is None else ("growth", " points")
-    notes = []
+    totals, notes = problem.nominal is None, []
     if size.max() > 1e-7:
-        remedy = (
-            "Each year, the regions' figures are scaled by one common factor."
-            if options.binding == "national"
-            else "The national series is benchmarked to the regions' annual figures."
-        )
-        text = (
-            f"National and regional annual {what} differ by up to "
-            f"{size.max():.2g}{unit} ({years[size.argmax()]}). {remedy}"
-        )
-        notes.append(Note(text))
+        scaled = options.binding == "national"
+        remedy = Note("balancing.regions_scaled" if scaled else "balancing.nation_benchmarked")
+        code = "balancing.totals_differ" if totals else "balancing.growth_differs"
+        notes.append(Note(code, gap=size.max(), year=years[size.argmax()], remedy=remedy))
     if (large := size > WARNING_DISCREPANCY).any():
-        text = (
-            f"National and regional annual {what} differ by more than {WARNING_DISCREPANCY}{unit}. "
-            "The national series may have been revised since the regional accounts."
-        )
-        notes.append(Note(text, span(years[large]), severity="warning"))
+        code = "balancing.totals_differ_much" if totals else "balancing.growth_differs_much"
+        notes.append(Note(code, span(years[large]), limit=WARNING_DISCREPANCY))
     known = np.isfinite(problem.official)
     covered = np.isfinite(problem.means(problem.national))
     if (partial := known.any(axis=1) & ~known.all(axis=1) & covered & ~problem.closed).any():
-        text = (
-            f"The regions with no annual figure weigh over {ABSORBING_SHARE:.0%} of those that "
-            "can move, so they take up the year's discrepancy with the nation."
-        )
-        notes.append(Note(text, span(years[partial])))
-    text = "The region is held fixed, so the others take up its share of every discrepancy."
-    return notes + [Note(text, region=str(name)) for name in problem.regions[problem.mobility == 0]]
+        notes.append(Note("balancing.absorbed", span(years[partial]), share=ABSORBING_SHARE))
+    fixed = problem.regions[problem.mobility == 0]
+    return notes + [Note("balancing.held_fixed", region=str(name)) for name in fixed]
 
 
 def _weight_notes(problem: Problem, options: BalancingOptions) -> list[Note]:
@@ -139,14 +107,9 @@ def _weight_notes(problem: Problem, options: BalancingOptions) -> list[Note]:
         return []
     years, notes = whole_years(problem.index), []
     if (carried := np.isnan(problem.nominal).any(axis=1)).any():
-        text = "Where nominal GDP is missing, weights are carried by the growth of the estimates."
-        notes.append(Note(text, span(years[carried])))
+        notes.append(Note("balancing.weights_carried", span(years[carried])))
     if not options.chain_linked:
-        text = (
-            f"Regions add up to the nation in money of {years[problem.base]}, and only "
-            "approximately under chain-linking."
-        )
-        notes.append(Note(text))
+        notes.append(Note("balancing.additive", year=years[problem.base]))
     return notes
 
 
@@ -156,11 +119,7 @@ def _movement_notes(problem: Problem, values: Array) -> list[Note]:
     far = np.abs(move - np.median(move, axis=1, keepdims=True)) > WARNING_MOVE
     far &= np.isnan(problem.official)
     years = whole_years(problem.index)
-    text = (
-        f"Balancing moves the region's estimate by over {WARNING_MOVE:.0%} more than the typical "
-        "region's. If that is too much, raise its `reliability`."
-    )
     return [
-        Note(text, span(years[far[:, j]]), region=str(problem.regions[j]), severity="warning")
+        Note("balancing.moved_far", span(years[far[:, j]]), region=str(problem.regions[j]), limit=WARNING_MOVE)
         for j in np.flatnonzero(far.any(axis=0))
     ]

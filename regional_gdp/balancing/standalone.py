@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.balancing.checks import accounting_checks, require_passed
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.problem import positive
@@ -71,9 +72,8 @@ def balance(
     positive(annual, annual.index, None, "annual figure", gaps=True)
     result = balance_regions(
         preliminary,
-        annual / length,
+        accounts_constraints(annual / length, totals.iloc[:, 0]),
         None if nominal is None else _table(nominal, "nominal", (_YEARS,)),
-        totals.iloc[:, 0],
         options,
         variance=_shocks(totals) if shocks else None,
     )

@@ -11,12 +11,11 @@ from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
 from regional_gdp.pipeline.stages.balanced_gdp import Balanced, balanced_gdp
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey, raw_indicators
-from regional_gdp.pipeline.stages.trackers import RegionTracker, trackers
-from regional_gdp.pipeline.stages.unbalanced_gdp import (
-    Unbalanced,
-    select_indicators,
-    unbalanced_gdp,
-)
+from regional_gdp.estimators.interface import Paths
+from regional_gdp.estimators.selection import Selected
+from regional_gdp.estimators.tracking import RegionTracker
+from regional_gdp.pipeline.stages.trackers import selected_indicators, trackers
+from regional_gdp.pipeline.stages.unbalanced_gdp import unbalanced_gdp
 from regional_gdp.store.runner import Runner
 
 NOTHING_KEPT = KeptModels()
@@ -28,8 +27,9 @@ class Preliminary:
 
     raw: RawIndicators
     adjusted: dict[SeriesKey, AdjustedIndicator]
+    selected: Selected
     trackers: dict[str, RegionTracker]
-    unbalanced: Unbalanced
+    unbalanced: Paths
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,7 @@ class Run(Preliminary):
                 notes += locate(result.notes, stage=stage, region=region, indicator=name)
         for region, tracker in self.trackers.items():
             notes += locate(tracker.notes, stage="trackers", region=region)
+        notes += locate(self.selected.notes, stage="trackers")
         return [*notes, *self.unbalanced.notes, *self.balanced.notes]
 
 
@@ -71,13 +72,7 @@ def run_preliminary(
 ) -> Preliminary:
     raw = raw_indicators(inputs, settings, runner)
     adjusted = adjusted_indicators(raw, settings, runner, kept)
-    tracked = trackers(adjusted, inputs.regions.index, settings, runner, kept)
-    if not (settings.selection.core and adjusted):
-        return Preliminary(
-            raw, adjusted, tracked, unbalanced_gdp(inputs, tracked, settings, runner)
-        )
-    tracked, tables, note = select_indicators(inputs, adjusted, settings, runner, kept)
+    selected = selected_indicators(adjusted, inputs.volume, settings, runner)
+    tracked = trackers(selected, inputs.regions.index, settings, runner, kept)
     unbalanced = unbalanced_gdp(inputs, tracked, settings, runner)
-    tables |= unbalanced.tables
-    unbalanced = replace(unbalanced, tables=tables, notes=(note, *unbalanced.notes))
-    return Preliminary(raw, adjusted, tracked, unbalanced)
+    return Preliminary(raw, adjusted, selected, tracked, unbalanced)

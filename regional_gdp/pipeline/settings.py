@@ -8,13 +8,14 @@ from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import ReadOptions
 from regional_gdp.pipeline.cycle_options import CycleOptions
-from regional_gdp.pipeline.methods import DEFAULT_METHOD
 from regional_gdp.pipeline.report_options import ReportSettings
+from regional_gdp.estimators import DEFAULT_METHOD, estimator_of
+from regional_gdp.estimators.interface import Estimator
+from regional_gdp.estimators.options import TrackerSettings
 from regional_gdp.seasonal import SeasonalOptions
 from regional_gdp.store.workers import ComputeOptions
 
 MAX_HORIZON = 40
-MAX_LAG = 4
 
 
 @dataclass(frozen=True)
@@ -81,24 +82,6 @@ class RefreshSettings:
 
 
 @dataclass(frozen=True)
-class TrackerSettings:
-    """How a region's indicators enter its regression.
-
-    ``indicator`` is for the model ``single`` and ``max_lag`` for ``several``. With ``shrink``
-    false, each region's regression stands as it is, as in the papers.
-    """
-
-    model: Literal["dynamic", "static", "single", "several", "pooled", "none"] = "dynamic"
-    indicator: str | None = None
-    max_lag: int = 1
-    shrink: bool = True
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.max_lag <= MAX_LAG:
-            raise InputError(f"max_lag is {self.max_lag}. Give 0 to {MAX_LAG} quarters.")
-
-
-@dataclass(frozen=True)
 class SelectionSettings:
     """METCAP's stepwise selection, which is on where ``core`` names indicators."""
 
@@ -140,16 +123,12 @@ class Settings:
     def __post_init__(self) -> None:
         if not 0 <= self.horizon <= MAX_HORIZON:
             raise InputError(f"horizon is {self.horizon}. Give 0 to {MAX_HORIZON} quarters.")
-        if self.tracker.model == "several" and not self.disaggregation.is_regression:
-            raise InputError(
-                f"disaggregation.model is {self.disaggregation.model}, which cannot choose among "
-                'several indicators. Use a regression model, or set tracker.model to "single".'
-            )
-        if self.tracker.model == "several" and self.disaggregation.lags != (0,):
-            raise InputError(
-                "disaggregation.lags is given, but with several indicators the lags are chosen "
-                "from the data. Remove it, and give the longest as tracker.max_lag."
-            )
+        if check := self.estimator.check:
+            check(self.disaggregation)
+
+    @property
+    def estimator(self) -> Estimator:
+        return estimator_of(self.tracker.model)
 
     def on_cluster(self, scheduler: str | None) -> "Settings":
         return replace(self, compute=ComputeOptions(scheduler=scheduler)) if scheduler else self

@@ -50,7 +50,7 @@ def parse_settings(
     name = str(method or given.get("method", DEFAULT_METHOD)).strip().lower()
     if name not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
-    merged = _overlay(METHODS[name], given) | {"method": name}
+    merged = _overlay(METHODS[name].preset, given) | {"method": name}
     try:
         # Checked before the general seasonal settings are copied down, to name each slip once.
         _adapter().validate_python(merged)

@@ -45,6 +45,7 @@ def release_tables(run: Run) -> dict[str, pd.DataFrame]:
             for (region, name), indicator in run.adjusted.items()
         ),
         **_trackers(run),
+        **run.selected.tables,
         **run.unbalanced.tables,
     }
     return tables | {name: table for name, table in further.items() if len(table)}

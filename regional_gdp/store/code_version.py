@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+import re
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -12,47 +13,24 @@ import scipy
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
-_EVERY_STAGE = ("periods", "notes", "shocks", "user_data", "store/encoding")
-# Breaks and adjustments reach their stage with their periods still as text.
-_PERIODS = ("text",)
+# The asset keys, in order. Each is a module of ``pipeline/stages``.
+STAGES = ("raw_indicators", "adjusted_indicators", "trackers", "unbalanced_gdp", "balanced_gdp")
 
-# The asset keys, in order, with the source that computes each. What a stage takes from an
-# earlier one reaches its key as data, so the earlier stage's source is not listed again.
-STAGE_SOURCES = {
-    "raw_indicators": ("indicators", *_PERIODS, "pipeline/stages/raw_indicators"),
-    "adjusted_indicators": ("indicators", "seasonal", "pipeline/stages/adjusted_indicators"),
-    "trackers": ("indicators", "tracker", "disaggregation", "pipeline/stages/trackers"),
-    "unbalanced_gdp": (
-        "indicators",
-        "tracker",
-        "disaggregation",
-        "pipeline/stages/unbalanced_gdp",
-        "pipeline/national_path",
-        "pipeline/regressions",
-        "pipeline/pooling",
-    ),
-    "balanced_gdp": (
-        "indicators",
-        "balancing",
-        "disaggregation",
-        *_PERIODS,
-        "pipeline/stages/balanced_gdp",
-        "uncertainty",
-    ),
-}
-STAGES = tuple(STAGE_SOURCES)
+# What a stage takes from the settings or from another stage reaches its keys as data, so the
+# imports of those modules are not followed.
+_DATA = re.compile(r"pipeline/(settings|models|stages/\w+)\.py")
+_IMPORT = re.compile(r"^ *from regional_gdp([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
 def stage_version(stage: str) -> str:
-    return source_hash((*_EVERY_STAGE, *STAGE_SOURCES[stage]))
+    return _digest(imported(f"pipeline/stages/{stage}.py", _DATA) | imported("store/encoding.py"))
 
 
 @cache
-def code_version() -> str:
-    """Of all the code that can change a release's tables."""
-    stages = {source for sources in STAGE_SOURCES.values() for source in sources}
-    return source_hash((*_EVERY_STAGE, *stages, "accounts", "inputs", "pipeline", "project"))
+def code_version(file: str = "project/builds.py") -> str:
+    """Of all that a module runs; by default, all the code that can change a release's tables."""
+    return _digest(imported(file))
 
 
 @cache
@@ -61,22 +39,42 @@ def library_versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: metadata.version(name) for name in names}
 
 
-def source_hash(sources: tuple[str, ...]) -> str:
-    """Each source is a module or a package, relative to this package."""
-    files = {
-        file.relative_to(PACKAGE).as_posix() for source in sources for file in _modules(source)
-    }
-    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__} {pd.__version__}".encode())
-    for file in sorted(files):
-        digest.update(file.encode() + _file_hash(file))
-    return digest.hexdigest()[:16]
-
-
-def _modules(source: str) -> list[Path]:
-    return [*PACKAGE.glob(f"{source}/**/*.py"), *PACKAGE.glob(f"{source}.py")]
+def imported(file: str, last: re.Pattern[str] | None = None) -> set[str]:
+    """A module and all of ours that it imports, however indirectly, as paths in the package."""
+    found, waiting = {file}, [file]
+    while waiting:
+        new = _imports(waiting.pop()) - found
+        found |= new
+        waiting += [name for name in new if not (last and last.fullmatch(name))]
+    return found
 
 
 @cache
-def _file_hash(file: str) -> bytes:
+def _imports(file: str) -> frozenset[str]:
+    """Read as text, which is much quicker than parsing. A package's data files count too."""
+    found = set()
+    if file.endswith("/__init__.py"):
+        found = set((PACKAGE / file).parent.rglob("*.toml"))
+    for module, names in _IMPORT.findall(_source(file).decode() if file.endswith(".py") else ""):
+        path = PACKAGE.joinpath(*module.split("."))
+        if not path.is_dir():
+            found.add(path.with_suffix(".py"))
+            continue
+        # A name from a package is a module in it, or else comes through its __init__.
+        inside = {p.stem: p if p.suffix else p / "__init__.py" for p in path.iterdir()}
+        found |= {inside.get(name, inside["__init__"]) for name in re.findall(r"\w+", names)}
+    found.discard(PACKAGE / "__init__.py")
+    return frozenset(path.relative_to(PACKAGE).as_posix() for path in found if path.exists())
+
+
+def _digest(files: set[str]) -> str:
+    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__} {pd.__version__}".encode())
+    for file in sorted(files):
+        digest.update(file.encode() + hashlib.sha256(_source(file)).digest())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _source(file: str) -> bytes:
     # A checkout with Windows line ends is the same code.
-    return hashlib.sha256((PACKAGE / file).read_bytes().replace(b"\r\n", b"\n")).digest()
+    return (PACKAGE / file).read_bytes().replace(b"\r\n", b"\n")

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
 
 from regional_gdp.errors import InputError
 from regional_gdp.store.code_version import STAGES, stage_version
@@ -21,6 +22,14 @@ Progress = Callable[[str, int, int], None]
 
 def no_progress(task: str, done: int, total: int) -> None:
     """Show nothing."""
+
+
+class Stored:
+    """A stage's result. ``key`` finds it in the store, or else is a hash of its content."""
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint(self)
 
 
 @dataclass
@@ -48,7 +57,7 @@ class Runner:
         results: dict[Label, Result] = {}
         for label, key in keys.items():
             if (stored := self.store.get(stage, key)) is not None:
-                results[label] = decode(stored)
+                results[label] = _keyed(stored, key)
                 self.computed[stage].setdefault(label, False)
         self.progress(stage, len(results), len(tasks))
         missing = [label for label in tasks if label not in results]
@@ -61,7 +70,7 @@ class Runner:
                 continue
             self.store.put(stage, keys[label], content)
             # Decoded like a reused result, so that the two cannot differ even in memory layout.
-            results[label] = decode(content)
+            results[label] = _keyed(content, keys[label])
             self.computed[stage][label] = True
             self.progress(stage, len(results), len(tasks))
         if problems:
@@ -90,6 +99,12 @@ class Runner:
             stage: {"computed": sum(done.values()), "reused": len(done) - sum(done.values())}
             for stage, done in self.computed.items()
         }
+
+
+def _keyed(content: bytes, key: str) -> Any:
+    if isinstance(result := decode(content), Stored):
+        vars(result)["key"] = key
+    return result
 
 
 def _describe(label: Hashable) -> str:

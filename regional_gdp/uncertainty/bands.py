@@ -10,12 +10,14 @@ region's gap to the nation is. A published rate's mean squared error then has fo
 4. in forecast quarters, the error of the nation's own forecast.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
+from regional_gdp.balancing.constraints import Constraint, annual_figures, national_figures
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.pooled.annual import (
     AnnualGaps,
@@ -52,23 +54,22 @@ class Bands:
 def growth_bands(
     published: pd.DataFrame,
     fitted: pd.DataFrame,
-    volume: pd.DataFrame,
+    constraints: Sequence[Constraint],
     weights: pd.DataFrame,
-    national: pd.Series,
     variance: pd.Series,
     *,
     coverage: pd.DataFrame | None = None,
 ) -> Bands:
     """Put bands around `published` (quarters x regions, balanced).
 
-    `fitted` is the method's path before annual residuals, `volume` the official annual figures and
-    `weights` the nominal shares. `national` is the observed series: quarters past its end are
-    forecasts. `coverage` is the share of indicator values that were observed.
+    `fitted` is the method's path before annual residuals, and `weights` the nominal shares.
+    Quarters past the nation's figures are forecasts.
+    `coverage` is the share of indicator values that were observed.
     """
     index, regions = published.index, published.columns
-    volume, shares = volume[regions], nearest_shares(weights[regions], index)
+    volume, shares = annual_figures(constraints)[regions], nearest_shares(weights[regions], index)
     size = shares.iloc[-1].to_numpy()
-    national = national.dropna().loc[: index[-1]]
+    national = national_figures(constraints).dropna().loc[: index[-1]]
     ahead = index > national.index[-1]
 
     growth, nation = _log_growth(published), _log_growth(national.reindex(index))

@@ -8,7 +8,6 @@ import pandas as pd
 from regional_gdp.arrays import Array, Mask
 from regional_gdp.shocks import robust_scale
 
-_BENCHMARK_ROUNDS = 8
 # The gap that is assumed when no region has two annual figures to measure one by.
 _UNMEASURED_GAP = 0.02
 
@@ -55,22 +54,10 @@ class AnnualGaps:
             inverse[ragged] = sums.mT @ np.linalg.solve(of_sums, sums)
         return inverse
 
-    def benchmark(self, path: Array) -> Array:
-        """Bend positive paths (regions x quarters) smoothly until they meet the annual means."""
-        walk = self.aggregation @ self.aggregation.T
-        precision = self.precision(np.broadcast_to(walk, (len(path), *walk.shape)))
-        for _ in range(_BENCHMARK_ROUNDS):
-            step = np.diff(_fill(self._log_shortfall(path)), axis=1)
-            growth = (precision @ step[:, :, None])[:, :, 0] @ self.aggregation
-            path = self.rescale(path * np.exp(np.cumsum(growth, axis=1)))
-        return path * np.exp(np.nan_to_num(self._log_shortfall(path)) @ self.in_year)
-
     def rescale(self, path: Array) -> Array:
         """Put paths on the annual figures' scale, by each region's last figure."""
-        return path * np.exp(_fill(self._log_shortfall(path))[:, -1:])
-
-    def _log_shortfall(self, path: Array) -> Array:
-        return np.log(self.official / (path @ self.in_year.T / 4))
+        shortfall = np.log(self.official / (path @ self.in_year.T / 4))
+        return path * np.exp(_fill(shortfall)[:, -1:])
 
 
 def annual_gaps(volume: pd.DataFrame, shares: pd.DataFrame, national: pd.Series) -> AnnualGaps:

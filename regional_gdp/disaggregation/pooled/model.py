@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from regional_gdp.disaggregation.walk import Walk
 from regional_gdp.disaggregation.pooled.annual import annual_gaps, nearest_shares, year_weights
 from regional_gdp.disaggregation.pooled.gls import PanelFit, fit_panel
 from regional_gdp.disaggregation.pooled.remarks import fit_notes, indicator_notes
@@ -23,8 +24,13 @@ class PooledFit:
     fitted: pd.DataFrame  # the nation's path moved by the indicators alone
     uncertainty: pd.Series  # each region's relative error variance, for balancing
     coefficients: pd.DataFrame  # by indicator: coefficient, standard_error, effect
-    contributions: pd.DataFrame  # regions x indicators: points of growth in the latest quarter
+    effects: dict[str, pd.DataFrame]  # by indicator, quarters x regions: what it adds to log growth
     notes: tuple[Note, ...]
+
+    def contributions(self, quarter: pd.Period) -> pd.DataFrame:
+        """Regions by indicators, in points of the quarter's growth."""
+        added = {name: 100 * effect.loc[quarter] for name, effect in self.effects.items()}
+        return pd.DataFrame(added, self.values.columns, dtype=float)
 
 
 def fit_pooled(
@@ -41,8 +47,8 @@ def fit_pooled(
 
     In logs, ``Δy[j,t] − Δz[t] = (Δx[j,t] − Δx[t])′ (β + b[j]) + error[j,t]``, where z is national
     GDP and x the adjusted quarterly `indicators` (quarters x regions, NaN where unobserved).
-    `variance` is each quarter's shock multiple, and `latest` the quarter whose contributions are
-    wanted, by default the last of `index`.
+    `variance` is each quarter's shock multiple, and `latest` the last with a national
+    figure, by default the last of `index`.
     """
     regions = volume.columns
     national = national.reindex(index)
@@ -68,13 +74,15 @@ def fit_pooled(
 
     effects = regressors * fit.regional[:, None, :]
     fitted = nation * np.exp(np.cumsum(effects.sum(axis=2), axis=1))
-    values = annual.benchmark(fitted * np.exp(np.cumsum(fit.residual, axis=1)))
+    walk = Walk(volume.dropna(how="all"), national, np.ones(len(index)))
+    values = walk.benchmark((fitted * np.exp(np.cumsum(fit.residual, axis=1))).T)
+    effects[:, 0] = 0.0  # The first quarter has no growth.
     return PooledFit(
-        values=pd.DataFrame(values.T, index, regions),
+        values=pd.DataFrame(values, index, regions),
         fitted=pd.DataFrame(annual.rescale(fitted).T, index, regions),
         uncertainty=pd.Series(fit.uncertainty, regions),
         coefficients=_coefficients(fit, signals),
-        contributions=pd.DataFrame(100 * effects[:, last], regions, list(signals)),
+        effects={name: pd.DataFrame(own, index, regions) for name, own in zip(signals, effects.T, strict=True)},
         notes=(*notes, *fit_notes(fit, regressors, regions)),
     )
 

@@ -30,7 +30,7 @@ class AdjustedIndicator:
 def adjusted_indicators(
     raw: RawIndicators, settings: Settings, runner: Runner, kept: KeptModels
 ) -> dict[SeriesKey, AdjustedIndicator]:
-    if settings.tracker.model == "none":
+    if settings.estimator.track is None:
         return {}
     tasks = {}
     for key, indicator in raw.series.items():

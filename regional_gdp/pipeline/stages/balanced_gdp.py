@@ -1,11 +1,11 @@
 """Stage 5: the analyst's judgement, balancing to the nation, the checks and the bands."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
-from regional_gdp.accounts.groups import groups_of
+from regional_gdp.accounts.constraints import constraints_of
+from regional_gdp.balancing.constraints import Constraint, national_figures
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import (
     Balance,
@@ -17,29 +17,18 @@ from regional_gdp.balancing import (
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import parse_period, span
-from regional_gdp.pipeline.national_path import national_path
+from regional_gdp.estimators.nation import national_path
 from regional_gdp.pipeline.settings import Judgement, Settings
-from regional_gdp.pipeline.stages.unbalanced_gdp import Unbalanced
+from regional_gdp.estimators.interface import Paths
 from regional_gdp.shocks import shock_variance
-from regional_gdp.store.runner import Runner
+from regional_gdp.store.runner import Runner, Stored
 from regional_gdp.uncertainty.bands import Bands, growth_bands
 
 STAGE = "balanced_gdp"
 
 
 @dataclass(frozen=True)
-class Accounts:
-    """The official figures that balancing reads."""
-
-    volume: pd.DataFrame
-    nominal: pd.DataFrame
-    national: pd.DataFrame
-    groups: Mapping[str, tuple[str, ...]]
-    group_volume: pd.DataFrame
-
-
-@dataclass(frozen=True)
-class Balanced:
+class Balanced(Stored):
     """``judged`` is what went into balancing: the unbalanced estimate, after any judgement."""
 
     judged: pd.DataFrame
@@ -57,20 +46,20 @@ class Balanced:
 
 def balanced_gdp(
     inputs: Inputs,
-    unbalanced: Unbalanced,
+    unbalanced: Paths,
     coverage: pd.DataFrame,
     settings: Settings,
     runner: Runner,
 ) -> Balanced:
-    groups = {group: members for (_, group), members in groups_of(inputs.regions).items()}
-    binding = {group: groups[group] for group in inputs.group_volume}
     arguments = (
-        Accounts(inputs.volume, inputs.nominal, inputs.national, binding, inputs.group_volume),
+        constraints_of(inputs),
+        inputs.nominal,
+        inputs.national["nominal"],
         unbalanced.values,
         unbalanced.fitted,
-        unbalanced.uncertainty,
+        unbalanced.variance,
         coverage,
-        national_path(inputs, settings).variance,
+        national_path(inputs, settings.horizon, settings.shock_variance).variance,
         settings.adjustments,
         settings.balancing,
     )
@@ -78,7 +67,9 @@ def balanced_gdp(
 
 
 def balance_to_nation(
-    accounts: Accounts,
+    constraints: list[Constraint],
+    nominal: pd.DataFrame,
+    national_nominal: pd.Series,
     preliminary: pd.DataFrame,
     fitted: pd.DataFrame,
     uncertainty: pd.Series | None,
@@ -88,33 +79,18 @@ def balance_to_nation(
     options: BalancingOptions,
 ) -> Balanced:
     judged, notes = apply_judgement(preliminary, judgements)
-    national = accounts.national["volume"]
     balance = balance_regions(
-        judged,
-        accounts.volume,
-        accounts.nominal,
-        national,
-        options,
-        variance=variance,
-        uncertainty=uncertainty,
-        groups=accounts.groups,
-        group_volume=accounts.group_volume,
+        judged, constraints, nominal, options, variance=variance, uncertainty=uncertainty
     )
     notes += balance.notes
     # A shock widens the bands even where the settings keep it out of the estimates.
-    shocks = shock_variance(national).reindex(judged.index, fill_value=1.0)
+    shocks = shock_variance(national_figures(constraints)).reindex(judged.index, fill_value=1.0)
     bands = growth_bands(
-        balance.values,
-        fitted,
-        accounts.volume,
-        balance.weights,
-        national,
-        shocks,
-        coverage=coverage,
+        balance.values, fitted, balance.constraints, balance.weights, shocks, coverage=coverage
     )
     money = balance.values.iloc[:0]
-    if accounts.national["nominal"].notna().any():
-        money, priced = current_prices(balance, accounts.nominal, accounts.national["nominal"])
+    if national_nominal.notna().any():
+        money, priced = current_prices(balance, nominal, national_nominal)
         notes += priced
     checks = accounting_checks(balance)
     return Balanced(judged, balance, checks, bands, coverage, money, locate(notes, stage=STAGE))
@@ -132,10 +108,9 @@ def apply_judgement(
             raise InputError(f"An adjustment runs from {first} until {last}. Swap the two.")
         touched = quarters[(quarters >= first) & (quarters <= last)]
         judged.loc[touched, judgement.region] *= 1 + judgement.percent / 100
-        what = "Adjusted" if len(touched) else "Outside this release, so not adjusted"
-        reason = f"{what} by {judgement.percent:+g}% before balancing: {judgement.reason}"
-        period = span(touched) or str(first)
-        notes.append(Note(reason, period, region=judgement.region, severity="warning"))
+        code = "balancing.adjusted" if len(touched) else "balancing.adjustment_outside"
+        fields = {"percent": judgement.percent, "why": judgement.reason}
+        notes.append(Note(code, span(touched) or first, region=judgement.region, fields=fields))
     return judged, tuple(notes)
 
 

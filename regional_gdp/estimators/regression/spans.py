@@ -64,6 +64,7 @@ def widest_panel(
     best = max(spans.values(), key=merit)
     names = within(best.start, best.end)
     first, last = max(spans[n].first for n in names), max(spans[n].last for n in names)
-    reason = f"It does not cover {best.start.year} to {best.end.year}, so it is no candidate."
-    notes = tuple(Note(reason, indicator=name) for name in series if name not in names)
+    years = {"first": best.start.year, "last": best.end.year}
+    unused = [name for name in series if name not in names]
+    notes = tuple(Note("estimators.no_candidate", indicator=name, fields=years) for name in unused)
     return names, Span(first, last, best.start, best.end), notes

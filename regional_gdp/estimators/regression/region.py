@@ -6,28 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from regional_gdp.disaggregation import (
-    Disaggregation,
-    DisaggregationOptions,
-    fit_disaggregation,
-    select_general_to_specific,
-)
-from regional_gdp.disaggregation.general_to_specific import MIN_BENCHMARKS
+from regional_gdp.disaggregation import Disaggregation, DisaggregationOptions, fit_disaggregation
 from regional_gdp.disaggregation.models import SPARE_BENCHMARKS
-from regional_gdp.disaggregation.regressors import split_lag
 from regional_gdp.errors import InputError
 from regional_gdp.indicators import extend
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import span as periods
-from regional_gdp.pipeline.national_path import NationalPath
-from regional_gdp.pipeline.regressions.spans import Span, covered_span, covered_years, widest_panel
-from regional_gdp.tracker import Tracker
+from regional_gdp.estimators.nation import NationalPath
+from regional_gdp.estimators.regression.spans import Span, covered_years
 
 NATION = "nation"
 TRACKER = "tracker"
-FOLLOWS_NATION = "It is estimated from its annual figures and the nation."
-NO_INDICATORS = "The region has no usable indicators."
-CANNOT_FIT = "Its regression cannot be fitted."
 _FEWEST_FIGURES = 2 + SPARE_BENCHMARKS  # for an intercept and a slope
 _PROPORTIONAL_DENTON = DisaggregationOptions(model="denton-cholette", fallback=False)
 
@@ -35,7 +24,7 @@ Rows = tuple[dict[str, object], ...]
 
 
 @dataclass(frozen=True)
-class Regression:
+class RegionRegression:
     """What a region's regression read, and how it forecast.
 
     ``errors`` are log GDP less its forecast from the years before, for the last annual figures.
@@ -51,92 +40,35 @@ class RegionEstimate:
     """Quarters that meet the official annual figures; ``fitted`` is the indicators' part alone.
 
     ``indicators`` are those that it rests on, and ``rows`` its lines in the release's tables.
-    A region that follows the nation has no ``regression``.
+    A region that follows the nation has no ``regression``; ``fallback`` says why.
     """
 
     values: pd.Series
     fitted: pd.Series
     indicators: tuple[str, ...] = ()
-    regression: Regression | None = None
+    regression: RegionRegression | None = None
     rows: dict[str, Rows] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    fallback: Note | None = None
+
+
+@dataclass(frozen=True)
+class Regressions:
+    """Every region's estimate, with the notes that concern them all."""
+
+    regions: dict[str, RegionEstimate]
     notes: tuple[Note, ...] = ()
 
 
-def follow_nation(annual: pd.Series, nation: NationalPath, reason: str = "") -> RegionEstimate:
-    """Proportional Denton on national GDP. ``reason`` says why, where it is a fallback."""
+def follow_nation(
+    annual: pd.Series, nation: NationalPath, cause: Note | None = None
+) -> RegionEstimate:
+    """Proportional Denton on national GDP. ``cause`` says why, where it is a fallback."""
     fit = _benchmark(annual, nation.volume, nation)
-    notes = (Note(f"{reason} {FOLLOWS_NATION}", severity="warning"),) if reason else ()
+    notes = (Note("estimators.follows_nation", note=cause),) if cause else ()
     rows: dict[str, Rows] = {"regressions": ({"basis": NATION, "model": "denton-cholette"},)}
     fitted = nation.volume * (fit.values / nation.volume).mean()
-    return RegionEstimate(fit.values, fitted, rows=rows, notes=notes + fit.notes)
-
-
-def follow_tracker(
-    annual: pd.Series, tracker: Tracker, nation: NationalPath, options: DisaggregationOptions
-) -> RegionEstimate:
-    """METCAP and the 2015 paper: a regression on the region's factor."""
-    span = covered_span(tracker.level.index, annual, nation.index)
-    if span.start > span.end:
-        return follow_nation(annual, nation, "Its indicators cover no year of the accounts.")
-    level, notes = tracker.quarterly(span.start, span.end)
-    estimate = regress(annual, level.to_frame(TRACKER), span, nation, options)
-    indicators = tuple(tracker.loadings.index) if estimate.indicators else ()
-    return replace(estimate, indicators=indicators, notes=notes + estimate.notes)
-
-
-def follow_indicator(
-    annual: pd.Series,
-    name: str,
-    series: pd.Series,
-    nation: NationalPath,
-    options: DisaggregationOptions,
-) -> RegionEstimate:
-    """The 2011 paper: a regression on one indicator, extended by ARIMA."""
-    span = covered_span(series.index, annual, nation.index)
-    if span.start > span.end:
-        return follow_nation(annual, nation, f"{name} covers no year of the accounts.")
-    regressors, notes = _extended({name: series}, span)
-    estimate = regress(annual, regressors, span, nation, options)
-    return replace(estimate, notes=notes + estimate.notes)
-
-
-def follow_selection(
-    annual: pd.Series,
-    quarterly: Mapping[str, pd.Series],
-    nation: NationalPath,
-    options: DisaggregationOptions,
-    max_lag: int,
-) -> RegionEstimate:
-    """ITER: a regression on the indicators and lags that its three rounds choose."""
-    names, span, notes = widest_panel(quarterly, annual, nation.index, MIN_BENCHMARKS)
-    target = covered_years(annual, span)
-    if target.count() < MIN_BENCHMARKS:
-        reason = f"Its indicators cover {target.count()} annual figures, of the {MIN_BENCHMARKS}"
-        return follow_nation(annual, nation, f"{reason} that choosing among them needs.")
-    candidates, extended = _extended({name: quarterly[name] for name in names}, span, max_lag)
-    try:
-        selection = select_general_to_specific(
-            target,
-            candidates,
-            replace(options, fallback=False),
-            conversion="average",
-            index=pd.period_range(span.start, span.end),
-            variance=nation.variance,
-            max_lag=max_lag,
-        )
-    except InputError as error:
-        return follow_nation(annual, nation, f"{CANNOT_FIT} {error}")
-    fit = replace(
-        selection.result, prediction_errors=selection.forecast_errors, notes=selection.notes
-    )
-    estimate = _estimate(annual, fit, selection.regressors, span, nation)
-    used = {split_lag(term)[0] for term in estimate.indicators} | {*estimate.indicators}
-    return replace(
-        estimate,
-        indicators=tuple(name for name in names if name in used),
-        rows=estimate.rows | {"selection_rounds": tuple(selection.table().to_dict("records"))},
-        notes=(*notes, *(note for note in extended if note.indicator in used), *estimate.notes),
-    )
+    return RegionEstimate(fit.values, fitted, rows=rows, notes=notes + fit.notes, fallback=cause)
 
 
 def regress(
@@ -149,8 +81,8 @@ def regress(
     """Fit on the years of ``span``. Outside them the region follows the nation."""
     target, options = covered_years(annual, span), replace(options, fallback=False)
     if options.is_regression and options.intercept and target.count() < _FEWEST_FIGURES:
-        reason = f"It needs at least {_FEWEST_FIGURES} annual figures, and its indicators cover"
-        return follow_nation(annual, nation, f"{CANNOT_FIT} {reason} {target.count()}.")
+        cause = Note("estimators.too_few_to_fit", fewest=_FEWEST_FIGURES, years=target.count())
+        return follow_nation(annual, nation, Note("estimators.cannot_fit", cause=cause))
     if not options.is_regression and target.count():
         # Denton's models have no coefficient to take the indicator to GDP's units.
         regressors = regressors * (target.dropna().iloc[0] / regressors.iloc[:4].abs().mean())
@@ -159,8 +91,8 @@ def regress(
         if fit.verdict == "wrong sign" and len(regressors.columns) == 1:
             fit = _reversed(target, regressors, fit, nation)
     except InputError as error:
-        return follow_nation(annual, nation, f"{CANNOT_FIT} {error}")
-    return _estimate(annual, fit, regressors, span, nation)
+        return follow_nation(annual, nation, Note("estimators.cannot_fit", cause=error))
+    return accept(annual, fit, regressors, span, nation)
 
 
 def _reversed(
@@ -170,29 +102,30 @@ def _reversed(
     if regressors.columns[0] != TRACKER:
         return fit
     fit = _fit(target, regressors, replace(fit.options, countercyclical=(TRACKER,)), nation)
-    reason = "Its tracker moves against GDP, as one led by unemployment does, and is read so."
-    return replace(fit, notes=(Note(reason, severity="warning"), *fit.notes))
+    return replace(fit, notes=(Note("estimators.tracker_reversed"), *fit.notes))
 
 
-def _estimate(
+def accept(
     annual: pd.Series,
     fit: Disaggregation,
     regressors: pd.DataFrame,
     span: Span,
     nation: NationalPath,
 ) -> RegionEstimate:
-    basis = ", ".join(regressors.columns)
+    """A sound fit as the region's estimate, over every quarter. Any other gives way."""
+    basis = tuple(regressors.columns)
     if fit.verdict != "sound":
-        return follow_nation(annual, nation, f"The fit on {basis} is rejected ({fit.verdict}).")
+        cause = Note("estimators.rejected", basis=basis, verdict=fit.verdict)
+        return follow_nation(annual, nation, cause)
     if min(fit.values.min(), fit.fitted.min()) <= 0:
-        return follow_nation(annual, nation, f"The fit on {basis} gives GDP at or below zero.")
+        return follow_nation(annual, nation, Note("estimators.not_positive", basis=basis))
     values, fitted, notes = fit.values, fit.fitted, fit.notes
     if len(values) < len(nation.index):
         whole = _benchmark(annual, _with_nation(values, nation), nation)
         values, fitted = whole.values, _with_nation(fitted, nation)
         notes += _uncovered(span, nation.index) + tuple(n for n in whole.notes if n not in notes)
     summary = {
-        "basis": basis,
+        "basis": ", ".join(basis),
         "model": fit.options.model,
         "first_year": fit.residuals.index[0].year,
         "last_year": fit.residuals.index[-1].year,
@@ -208,20 +141,16 @@ def _estimate(
     rows: dict[str, Rows] = {"regressions": (summary,), "coefficients": tuple(terms)}
     if fit.options.model == "boot-feibes-lisman":
         return RegionEstimate(values, fitted, rows=rows, notes=notes)
-    regression = Regression(regressors, span, _log_errors(annual, fit.prediction_errors))
-    return RegionEstimate(values, fitted, tuple(regressors.columns), regression, rows, notes)
+    regression = RegionRegression(regressors, span, _log_errors(annual, fit.prediction_errors))
+    return RegionEstimate(values, fitted, basis, regression, rows, notes)
 
 
 def _uncovered(span: Span, quarters: pd.PeriodIndex) -> tuple[Note, ...]:
-    remedy = "so these years follow the annual figures and the nation."
     notes = []
     if len(before := quarters[quarters < span.start]):
-        notes.append(
-            Note(f"Its indicators start late and are not backcast, {remedy}", periods(before))
-        )
+        notes.append(Note("estimators.start_late", periods(before)))
     if len(after := quarters[quarters > span.end]):
-        reason = f"Its indicators stop in {span.last}, too long ago to be forecast, {remedy}"
-        notes.append(Note(reason, periods(after), severity="warning"))
+        notes.append(Note("estimators.stopped", periods(after), last=span.last))
     return tuple(notes)
 
 
@@ -236,7 +165,7 @@ def _with_nation(path: pd.Series, nation: NationalPath) -> pd.Series:
     return (path / nation.volume).ffill().bfill() * nation.volume
 
 
-def _extended(
+def extended(
     series: Mapping[str, pd.Series], span: Span, lead: int = 0
 ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     """The indicators over ``span``, with up to ``lead`` earlier quarters where they have them."""
@@ -255,8 +184,7 @@ def _benchmark(annual: pd.Series, guide: pd.Series, nation: NationalPath) -> Dis
     if fit.values.min() > 0:
         return fit
     fit = _fit(annual, guide.to_frame(NATION), replace(_PROPORTIONAL_DENTON, log=True), nation)
-    reason = "Proportional Denton gave GDP at or below zero, so its log form was used."
-    return replace(fit, notes=(*fit.notes, Note(reason, severity="warning")))
+    return replace(fit, notes=(*fit.notes, Note("estimators.log_denton")))
 
 
 def _fit(

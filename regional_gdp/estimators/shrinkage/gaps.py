@@ -10,24 +10,21 @@ It reads every region's regression, and is cheap, so it is not stored. See docs/
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from regional_gdp.arrays import Array
+from regional_gdp.disaggregation.pooled.annual import nearest_shares
+from regional_gdp.disaggregation.walk import Walk
+from regional_gdp.estimators.interface import Evidence
+from regional_gdp.estimators.nation import NationalPath
+from regional_gdp.estimators.regression.region import RegionEstimate, Regressions
+from regional_gdp.estimators.shrinkage.counterparts import Quarterly, common_growth, relative_growth
+from regional_gdp.estimators.shrinkage.weights import Weights, forecast_weights, noise_ratios, without_noise
 from regional_gdp.notes import Note
-from regional_gdp.pipeline.national_path import NationalPath
-from regional_gdp.pipeline.regressions.counterparts import Quarterly, common_growth, relative_growth
-from regional_gdp.pipeline.regressions.evidence import (
-    Weights,
-    forecast_weights,
-    noise_ratios,
-    without_noise,
-)
-from regional_gdp.pipeline.regressions.region import FOLLOWS_NATION, RegionEstimate
-from regional_gdp.pipeline.regressions.walk import Walk
 
 # The part of a region's slope that is replaced by the median of the regions'.
 _SHARED = 0.5
@@ -58,19 +55,17 @@ class _Panel:
 
 
 def shrink(
-    estimates: Mapping[str, RegionEstimate],
-    volume: pd.DataFrame,
-    shares: pd.Series,
-    nation: NationalPath,
-    latest: pd.Period,
-    candidates: Quarterly | None,
-) -> tuple[dict[str, RegionEstimate], tuple[Note, ...]]:
-    """``latest`` is the last national quarter; ``candidates`` are given where regions chose."""
-    selected = candidates is not None
+    evidence: Evidence, regressions: Regressions, candidates: Quarterly | None = None
+) -> Regressions:
+    """``candidates`` are given where each region chose its own indicators among them."""
+    selected, estimates = candidates is not None, regressions.regions
     regions, fits = list(estimates), list(estimates.values())
-    if not any(fit.regression for fit in fits):
-        return dict(estimates), ()
-    walk, variance = Walk(volume[regions], nation), nation.variance.to_numpy()
+    if not (evidence.tracker.shrink and any(fit.regression for fit in fits)):
+        return regressions
+    volume, nation, latest = evidence.inputs.volume, evidence.nation, evidence.latest
+    variance = nation.variance.to_numpy()
+    walk = Walk(volume[regions], nation.volume, variance)
+    shares = nearest_shares(evidence.inputs.nominal, nation.index).iloc[-1]
     panel = _side_by_side(fits, volume.index, shares[regions].to_numpy(), nation)
     # Asking for forecasts must not move the estimates, so nothing is learnt from a forecast.
     past = nation.index <= max(latest, volume.index[-1].asfreq("Q", "end"))
@@ -123,7 +118,7 @@ def shrink(
             rows=fit.rows | {"regressions": (fit.rows["regressions"][0] | record,)},
             notes=fit.notes + (_unused(overfitted[j]) if fit.regression and not weight[j] else ()),
         )
-    return shrunk, (_summary(weight[panel.active.any(axis=0)]),)
+    return Regressions(shrunk, (*regressions.notes, _summary(weight[panel.active.any(axis=0)])))
 
 
 def _side_by_side(
@@ -201,21 +196,9 @@ def _growth(levels: Array) -> Array:
 
 
 def _unused(overfitted: bool) -> tuple[Note]:
-    if overfitted:
-        reason = "Its choice of indicators is overfitted: out of sample, it forecast the region's "
-        reason += "gap to the nation the wrong way."
-        return (Note(f"{reason} {FOLLOWS_NATION}", severity="warning"),)
-    reason = "Its regression is not shown to forecast the region's gap to the nation."
-    return (Note(f"{reason} {FOLLOWS_NATION}"),)
+    return (Note("estimators.overfitted" if overfitted else "estimators.no_weight"),)
 
 
 def _summary(weights: Array) -> Note:
-    median = float(np.median(weights))
-    reason = (
-        "Each regression's gap to the nation is smoothed, and weighted by how well it forecast "
-        f"the annual figures: by {median:.2f} in the median region, where 0 follows the nation and "
-        "1 the regression. See regressions.csv, and the setting tracker.shrink."
-    )
-    if median < _WEAK:
-        return Note(f"The indicators add little to the nation's path. {reason}", severity="warning")
-    return Note(reason)
+    note = Note("estimators.shrunk", median=np.median(weights))
+    return Note("estimators.indicators_add_little", note=note) if note["median"] < _WEAK else note

@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.arrays import Array
-from regional_gdp.pipeline.national_path import NationalPath
 
-_ROUNDS = 4
+_ROUNDS = 8
 
 
 class Walk:
     """Arrays have a column for each region, and a row for each quarter or annual figure."""
 
-    def __init__(self, volume: pd.DataFrame, nation: NationalPath) -> None:
+    def __init__(self, volume: pd.DataFrame, national: pd.Series, variance: Array) -> None:
+        """``variance`` is that of the walk's step in each quarter of ``national``."""
         self.official = volume.to_numpy(dtype=float)
-        self.in_year = 1.0 * (nation.index.asi8 // 4 == volume.index.asi8[:, None])
-        self.nation = nation.volume.to_numpy(dtype=float)[:, None]
+        self.in_year = 1.0 * (national.index.asi8 // 4 == volume.index.asi8[:, None])
+        self.nation = national.to_numpy(dtype=float)[:, None]
         level = self.in_year * self.nation.T
         self._means = level / level.sum(axis=1, keepdims=True)
-        variance = nation.variance.to_numpy().cumsum()
+        variance = variance.cumsum()
         self._covariance = np.minimum.outer(variance, variance)
         self._regions: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for column, known in enumerate(np.isfinite(self.official).T):

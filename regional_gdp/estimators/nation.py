@@ -6,7 +6,6 @@ import pandas as pd
 
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.indicators import extend
-from regional_gdp.pipeline.settings import Settings
 from regional_gdp.shocks import shock_variance
 
 
@@ -26,12 +25,12 @@ class NationalPath:
         return self.volume.index
 
 
-def national_path(inputs: Inputs, settings: Settings) -> NationalPath:
+def national_path(inputs: Inputs, horizon: int, shocks: bool) -> NationalPath:
     observed = inputs.national["volume"]
     years = inputs.volume.index
-    last = max(observed.index[-1] + settings.horizon, years[-1].asfreq("Q", "end"))
+    last = max(observed.index[-1] + horizon, years[-1].asfreq("Q", "end"))
     volume, _ = extend(observed, years[0].asfreq("Q", "start"), last)
     variance = pd.Series(1.0, volume.index)
-    if settings.shock_variance:
+    if shocks:
         variance = shock_variance(observed).reindex(volume.index, fill_value=1.0)
     return NationalPath(volume, variance)

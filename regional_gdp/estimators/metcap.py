@@ -1,0 +1,59 @@
+"""AIReF's METCAP: Cuevas and Quilis (2015).
+
+1. A region's adjusted monthly indicators are condensed into one dynamic factor (eq. 3 to 13).
+2. Its annual GDP is regressed on that tracker, with a random walk for error (Fernández, 1981).
+3. Multivariate Denton balances the regions to the nation under chain-linking (eq. 21 to 23).
+"""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from regional_gdp.disaggregation import DisaggregationOptions
+from regional_gdp.estimators.interface import Estimator, Evidence, Paths
+from regional_gdp.estimators.nation import NationalPath
+from regional_gdp.estimators.regression import region
+from regional_gdp.estimators.regression.panel import as_paths, regress_regions
+from regional_gdp.estimators.regression.region import RegionEstimate, Regressions, follow_nation
+from regional_gdp.estimators.regression.spans import covered_span
+from regional_gdp.estimators.shrinkage.gaps import shrink
+from regional_gdp.estimators.tracking import RegionTracker, factor_tracker
+from regional_gdp.notes import Note
+from regional_gdp.tracker import FactorParameters
+
+
+def track(series: dict[str, pd.Series], parameters: FactorParameters | None) -> RegionTracker:
+    return factor_tracker(series, "dynamic", parameters)
+
+
+def follow_tracker(
+    annual: pd.Series, tracked: RegionTracker, nation: NationalPath, options: DisaggregationOptions
+) -> RegionEstimate:
+    if (tracker := tracked.factor) is None:
+        return follow_nation(annual, nation, Note("estimators.no_indicators"))
+    span = covered_span(tracker.level.index, annual, nation.index)
+    if span.start > span.end:
+        return follow_nation(annual, nation, Note("estimators.indicators_cover_no_year"))
+    level, notes = tracker.quarterly(span.start, span.end)
+    fit = region.regress(annual, level.to_frame(region.TRACKER), span, nation, options)
+    indicators = tuple(tracker.loadings.index) if fit.indicators else ()
+    return replace(fit, indicators=indicators, notes=notes + fit.notes)
+
+
+def regress(evidence: Evidence) -> Regressions:
+    return regress_regions(evidence, follow_tracker)
+
+
+def estimate(evidence: Evidence) -> Paths:
+    return as_paths(evidence, shrink(evidence, regress(evidence)))
+
+
+METHOD = Estimator(
+    "metcap",
+    "dynamic",
+    estimate,
+    track,
+    regress,
+    defaults={"disaggregation": {"model": "fernandez", "log": True}},
+    reads=("disaggregation",),
+)

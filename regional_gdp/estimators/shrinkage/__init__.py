@@ -1,0 +1,1 @@
+"""Drawing each region's regression towards the nation. No paper does: see docs/papers.md."""
