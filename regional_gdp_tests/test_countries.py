@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from regional_gdp.pipeline.methods import METHODS
+from regional_gdp.estimators import METHODS
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.project.sources import folder_sources
 from regional_gdp.store.entries import FolderStore

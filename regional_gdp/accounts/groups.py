@@ -12,7 +12,6 @@ from regional_gdp.errors import InputError
 from regional_gdp.indicators import combine
 from regional_gdp.notes import Note, locate
 
-
 Group = tuple[str, str]  # grouping, name
 
 

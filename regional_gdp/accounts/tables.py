@@ -30,7 +30,7 @@ class Inputs:
         volume: Annual chain-linked GDP, years by region.
         nominal: GDP at current prices, of the same shape; volumes in money if there is none.
         provisional: Whether each annual figure is provisional, of the same shape.
-        group_volume: Annual volumes of groups of regions, years by group; usually empty.
+        group_volume: Annual volumes of groups of regions, years by (grouping, name); often empty.
         national: Quarterly ``volume`` and ``nominal``.
         series: Monthly or quarterly series by region and indicator, the nation's included.
         meta: An entry for every indicator in `series`.

@@ -12,19 +12,21 @@ import pandas as pd
 
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import balance_regions
+from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.disaggregation.options import Model
 from regional_gdp.disaggregation.regressors import split_lag
 from regional_gdp.errors import InputError
+from regional_gdp.estimators import METHODS
+from regional_gdp.estimators.nation import NationalPath
+from regional_gdp.estimators.regression.region import RegionEstimate, RegionRegression, regress
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import span
 from regional_gdp.pipeline.chain import NOTHING_KEPT, run_preliminary
 from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.national_path import NationalPath, national_path
-from regional_gdp.pipeline.regressions.region import RegionEstimate, Regression, regress
 from regional_gdp.pipeline.scope import check_settings
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.stages.unbalanced_gdp import regress_regions
+from regional_gdp.pipeline.stages.unbalanced_gdp import evidence_of
 from regional_gdp.store.runner import Runner
 
 MODELS: tuple[Model, ...] = (
@@ -54,16 +56,17 @@ class Comparison:
 def compare_models(
     inputs: Inputs, settings: Settings, runner: Runner, kept: KeptModels = NOTHING_KEPT
 ) -> Comparison:
-    if settings.tracker.model in ("none", "pooled"):
+    if (regressions := settings.estimator.regress) is None:
+        able = [name for name, method in METHODS.items() if method.regress]
         raise InputError(
             f"With tracker.model {settings.tracker.model!r}, regions have no regression of their "
-            "own to compare. Choose the method metcap, cqe2011, cqe2015 or iter."
+            f"own to compare. Choose the method {', '.join(able[:-1])} or {able[-1]}."
         )
     settings = replace(settings, horizon=0)
     notes = list(check_settings(settings, inputs))
-    nation = national_path(inputs, settings)
     tracked = run_preliminary(inputs, settings, runner, kept).trackers
-    chosen, _ = regress_regions(inputs, tracked, nation, settings, runner)
+    evidence = evidence_of(inputs, tracked, settings, runner)
+    chosen, nation = regressions(evidence).regions, evidence.nation
     notes += [
         Note("comparison.no_regression", region=region)
         for region, own in chosen.items()
@@ -77,9 +80,8 @@ def compare_models(
         preliminary = pd.DataFrame({region: own.values for region, own in estimates.items()})
         balanced = balance_regions(
             preliminary,
-            inputs.volume,
+            accounts_constraints(inputs.volume, inputs.national["volume"]),
             inputs.nominal,
-            inputs.national["volume"],
             settings.balancing,
             variance=nation.variance,
         ).values
@@ -127,7 +129,7 @@ def _refit(
     return estimates
 
 
-def _forecast_years(regressions: list[Regression | None]) -> pd.Index:
+def _forecast_years(regressions: list[RegionRegression | None]) -> pd.Index:
     """The last years that every model forecasts: one with more terms starts later."""
     errors = pd.concat([own.errors for own in regressions if own], axis="columns")
     return errors.dropna().index.sort_values()[-_FORECASTS:]
@@ -135,7 +137,7 @@ def _forecast_years(regressions: list[Regression | None]) -> pd.Index:
 
 def _statistics(
     estimate: RegionEstimate,
-    regression: Regression,
+    regression: RegionRegression,
     balanced: pd.Series,
     nation: NationalPath,
     years: pd.Index,

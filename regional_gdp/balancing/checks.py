@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from regional_gdp.balancing.constraints import from_source
 from regional_gdp.arrays import Array
 from regional_gdp.balancing.chain_linking import (
     adding_prices,
@@ -12,6 +11,7 @@ from regional_gdp.balancing.chain_linking import (
     weights_of,
     yearly_means,
 )
+from regional_gdp.balancing.constraints import from_source
 from regional_gdp.balancing.regions import Balance
 from regional_gdp.errors import CheckError
 from regional_gdp.periods import periods_per_year

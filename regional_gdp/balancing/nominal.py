@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.balancing.chain_linking import whole_years, yearly_means
+from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.regions import Balance, balance_regions
 from regional_gdp.errors import CheckError

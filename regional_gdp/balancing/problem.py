@@ -6,13 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from regional_gdp.balancing.constraints import Constraint, annual_figures, from_source, national_figures
 from regional_gdp.arrays import Array, Mask
 from regional_gdp.balancing.chain_linking import (
     by_period,
     nominal_shares,
     whole_years,
     yearly_means,
+)
+from regional_gdp.balancing.constraints import (
+    Constraint,
+    annual_figures,
+    from_source,
+    national_figures,
 )
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.errors import InputError
@@ -229,7 +234,8 @@ def _group_benchmarks(
     benchmarks, notes = [], []
     for group in sorted(groups, key=lambda group: (len(group.members), group.name)):
         name, members = group.name, problem.regions.isin(group.members)
-        official = positive(group.figures.to_frame(name), years, None, "annual figure", gaps=True)[:, 0]
+        table = group.figures.to_frame(name)
+        official = positive(table, years, None, "annual figure", gaps=True)[:, 0]
         incomplete = lacking[:, members].any(axis=1)
         links = np.flatnonzero(np.isfinite(official) & ~incomplete)
         binds = np.isfinite(official) & incomplete

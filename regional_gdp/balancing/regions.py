@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from regional_gdp.balancing.constraints import Constraint, annual_figures
 from regional_gdp.arrays import Array
 from regional_gdp.balancing.chain_linking import whole_years
+from regional_gdp.balancing.constraints import Constraint, annual_figures
 from regional_gdp.balancing.denton import denton_step
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.problem import Problem, positive, set_up
@@ -103,7 +103,12 @@ def _uncertainty(problem: Problem, uncertainty: pd.Series | None) -> Array | Non
 
 
 def _label(
-    problem: Problem, options: BalancingOptions, values: Array, targets: Targets, binding: list[Constraint], notes: list[Note]
+    problem: Problem,
+    options: BalancingOptions,
+    values: Array,
+    targets: Targets,
+    binding: list[Constraint],
+    notes: list[Note],
 ) -> Balance:
     index, regions, years = problem.index, problem.regions, whole_years(problem.index)
     means, implied = problem.means(values), (targets.prices * values).sum(axis=1)

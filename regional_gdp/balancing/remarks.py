@@ -30,7 +30,9 @@ def coverage_notes(problem: Problem, volume: pd.DataFrame) -> list[Note]:
         notes.append(Note("balancing.no_annual_figures", span(years[skipped])))
     missing = ~known & reported[:, None]
     notes += [
-        Note("balancing.no_annual_figure", span(years[missing[:, j]]), region=str(problem.regions[j]))
+        Note(
+            "balancing.no_annual_figure", span(years[missing[:, j]]), region=str(problem.regions[j])
+        )
         for j in np.flatnonzero(missing.any(axis=0))
     ]
     if (unreconciled := reported & np.isnan(problem.means(problem.national))).any():
@@ -120,6 +122,11 @@ def _movement_notes(problem: Problem, values: Array) -> list[Note]:
     far &= np.isnan(problem.official)
     years = whole_years(problem.index)
     return [
-        Note("balancing.moved_far", span(years[far[:, j]]), region=str(problem.regions[j]), limit=WARNING_MOVE)
+        Note(
+            "balancing.moved_far",
+            span(years[far[:, j]]),
+            region=str(problem.regions[j]),
+            limit=WARNING_MOVE,
+        )
         for j in np.flatnonzero(far.any(axis=0))
     ]

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.balancing.checks import accounting_checks, require_passed
+from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.problem import positive
 from regional_gdp.balancing.regions import Balance, balance_regions

@@ -18,7 +18,7 @@ from regional_gdp.cli.console import (
 )
 from regional_gdp.cli.estimating import SettingsOption
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.methods import METHODS
+from regional_gdp.estimators import METHODS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
-from regional_gdp.pipeline.methods import METHODS
+from regional_gdp.estimators import METHODS
 
 if TYPE_CHECKING:
     from regional_gdp.notes import Note

@@ -8,12 +8,13 @@ from functools import cached_property
 import dagster as dg
 
 from regional_gdp.errors import InputError, RegionalGdpError
+from regional_gdp.estimators import METHODS
+from regional_gdp.estimators.tracking import RegionTracker
 from regional_gdp.pipeline.chain import Preliminary, run_preliminary
-from regional_gdp.pipeline.methods import METHODS
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey, raw_indicators
-from regional_gdp.pipeline.stages.trackers import RegionTracker, trackers
+from regional_gdp.pipeline.stages.trackers import selected_indicators, trackers
 from regional_gdp.project.builds import with_models
 from regional_gdp.project.folders import Project
 from regional_gdp.project.release import Release
@@ -53,7 +54,12 @@ class RegionalStages:
     @cached_property
     def trackers(self) -> dict[str, RegionTracker]:
         sources = self.sources
-        return trackers(self.adjusted, self.regions, sources.settings, self.runner, sources.models)
+        if sources.settings.selection.core:
+            return {region: self.preliminary.trackers[region] for region in self.regions}
+        selected = selected_indicators(
+            self.adjusted, sources.inputs.volume, sources.settings, self.runner
+        )
+        return trackers(selected, self.regions, sources.settings, self.runner, sources.models)
 
     @cached_property
     def preliminary(self) -> Preliminary:

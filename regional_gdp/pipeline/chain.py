@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 
 from regional_gdp.accounts.tables import Inputs
+from regional_gdp.estimators.interface import Paths
+from regional_gdp.estimators.selection import Selected
+from regional_gdp.estimators.tracking import RegionTracker
 from regional_gdp.notes import Note, locate
 from regional_gdp.pipeline.coverage import observed_share
 from regional_gdp.pipeline.models import KeptModels
@@ -11,9 +14,6 @@ from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
 from regional_gdp.pipeline.stages.balanced_gdp import Balanced, balanced_gdp
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey, raw_indicators
-from regional_gdp.estimators.interface import Paths
-from regional_gdp.estimators.selection import Selected
-from regional_gdp.estimators.tracking import RegionTracker
 from regional_gdp.pipeline.stages.trackers import selected_indicators, trackers
 from regional_gdp.pipeline.stages.unbalanced_gdp import unbalanced_gdp
 from regional_gdp.store.runner import Runner

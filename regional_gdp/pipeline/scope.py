@@ -12,10 +12,11 @@ from regional_gdp.accounts.groups import merge_groups
 from regional_gdp.accounts.optional import until
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
+from regional_gdp.estimators import METHODS
+from regional_gdp.estimators.regression.region import TRACKER
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
-from regional_gdp.pipeline.regressions.region import TRACKER
-from regional_gdp.pipeline.settings import Settings, TrackerSettings
+from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.raw_indicators import PRODUCTION_INDEX, SeriesKey
 from regional_gdp.simulation.geography import any_labelled
 
@@ -60,10 +61,13 @@ def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
 
 def _unread(settings: Settings) -> Iterator[Note]:
     """No error, since ``--method`` may choose a method that the file was not written for."""
-    tracker, default = settings.tracker, TrackerSettings()
-    for name, model, method in (("indicator", "single", "cqe2011"), ("max_lag", "several", "iter")):
-        if tracker.model != model and getattr(tracker, name) != getattr(default, name):
-            yield Note("scope.unused_setting", name=name, model=model, method=method)
+    for method in METHODS.values():
+        for setting in set(method.reads) - set(settings.estimator.reads):
+            section, _, name = setting.partition(".")
+            own = getattr(settings, section)
+            if name and getattr(own, name) != getattr(type(own), name):
+                fields = {"setting": setting, "model": method.model, "method": method.name}
+                yield Note("estimators.setting_unused", fields=fields)
 
 
 def _nearest(code: str, inputs: Inputs) -> str:

@@ -6,12 +6,12 @@ from typing import Any, Literal
 from regional_gdp.balancing import BalancingOptions
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import ReadOptions
-from regional_gdp.pipeline.cycle_options import CycleOptions
-from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.estimators import DEFAULT_METHOD, estimator_of
 from regional_gdp.estimators.interface import Estimator
 from regional_gdp.estimators.options import TrackerSettings
+from regional_gdp.inputs import ReadOptions
+from regional_gdp.pipeline.cycle_options import CycleOptions
+from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.seasonal import SeasonalOptions
 from regional_gdp.store.workers import ComputeOptions
 

@@ -12,8 +12,8 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from regional_gdp.errors import InputError
+from regional_gdp.estimators import DEFAULT_METHOD, METHODS
 from regional_gdp.inputs import read_toml
-from regional_gdp.pipeline.methods import DEFAULT_METHOD, METHODS
 from regional_gdp.pipeline.settings import Settings
 
 SETTINGS_FILE = "regional-gdp.toml"

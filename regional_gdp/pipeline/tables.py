@@ -132,27 +132,29 @@ def _national(run: Run) -> pd.DataFrame:
     return table.set_axis(volume.index.astype(str)).rename_axis("period").reset_index()
 
 
-def _annual_growth(run: Run) -> pd.DataFrame:
-    """A year's carry-over is its growth if GDP stayed at its last level known before the year.
+def carry_over(known: pd.DataFrame) -> pd.DataFrame:
+    """Each year's growth, in percent, if GDP stayed at its last level known before the year.
 
     For the year in progress, that level is the latest quarter's, after those already estimated.
     """
+    years = pd.period_range(known.index[0].asfreq("Y"), (known.index[-1] + 1).asfreq("Y"))
+    quarters = pd.period_range(known.index[0], periods=4 * len(years))
+    held = known.reindex(quarters).ffill().to_numpy().reshape(len(years), 4, -1)
+    start = np.vstack([held[:-2, -1], held[-1:].mean(axis=1)])
+    return pd.DataFrame(100 * (start / held[:-1].mean(axis=1) - 1), years[1:], known.columns)
+
+
+def _annual_growth(run: Run) -> pd.DataFrame:
     balance, bands = run.balanced.balance, run.balanced.bands
     known = balance.values.loc[: run.inputs.national.index[-1]]
     last = max(balance.values.index[-1], known.index[-1] + 1).asfreq("Y")
     years = pd.period_range(known.index[0].asfreq("Y"), last)
-    quarters = pd.period_range(known.index[0], periods=4 * len(years))
-    held = known.reindex(quarters).ffill().to_numpy().reshape(len(years), 4, -1)
-    start = held[:-1, -1].copy()
-    in_progress = years[1:] == (known.index[-1] + 1).asfreq("Y")
-    start[in_progress] = held[1:].mean(axis=1)[in_progress]
-    carry_over = pd.DataFrame(100 * (start / held[:-1].mean(axis=1) - 1), years[1:], known.columns)
     columns = {
         "growth": growth(balance.published, 1).reindex(years[1:]),
         "growth_low": bands.annual_low,
         "growth_high": bands.annual_high,
         "official_growth": growth(balance.official, 1),
-        "carry_over": carry_over.loc[: (known.index[-1] + 1).asfreq("Y")],
+        "carry_over": carry_over(known),
         "contribution": contributions(balance, "annual"),
     }
     return stacked(columns, "year")

@@ -13,6 +13,7 @@ from regional_gdp.notes.note import VERBATIM
 from regional_gdp.notes.wording import Language, word_periods
 from regional_gdp.pipeline.cycle_options import CycleOptions
 from regional_gdp.pipeline.report_options import ReportSettings
+from regional_gdp.pipeline.tables import carry_over
 from regional_gdp.project.release import Release
 from regional_gdp.report.glossary import Glossary
 from regional_gdp.report.maps.layout import RegionMap
@@ -163,10 +164,7 @@ class Publication:
     @cached_property
     def national_carry_over(self) -> float:
         """Growth in the year of the next quarter, if GDP stays at its latest level."""
-        year = (self.latest + 1).year
-        quarters = pd.period_range(f"{year - 1}Q1", periods=8, freq="Q")
-        volume = self.national["volume"].loc[: self.latest].reindex(quarters).ffill().to_numpy()
-        return float(100 * (volume[4:].sum() / volume[:4].sum() - 1))
+        return float(carry_over(self.national[["volume"]].loc[: self.latest]).iat[-1, 0])
 
     @cached_property
     def shares(self) -> pd.Series:

@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from regional_gdp.balancing.constraints import Constraint, annual_figures, national_figures
 from regional_gdp.arrays import Array
+from regional_gdp.balancing.constraints import Constraint, annual_figures, national_figures
 from regional_gdp.disaggregation.pooled.annual import (
     AnnualGaps,
     annual_gaps,

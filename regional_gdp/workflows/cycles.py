@@ -12,7 +12,7 @@ from regional_gdp.pipeline.cycle_options import CycleOptions
 from regional_gdp.project.folders import Project
 from regional_gdp.project.publishing import add_derived
 from regional_gdp.project.release import Release
-from regional_gdp.store.code_version import source_hash
+from regional_gdp.store.code_version import code_version
 from regional_gdp.store.encoding import decode, encode, fingerprint
 from regional_gdp.store.runner import Progress, no_progress
 from regional_gdp.workflows.cycle_files import cycle_files, read_cycles
@@ -41,7 +41,7 @@ def add_cycles(
     """Write ``cycles_*.csv`` into the release, and add them to its report if it has one."""
     gdp, national, annual = (release.table(name) for name in ("gdp", "national", "annual"))
     panel = read_panel(gdp, national, annual, options)
-    version = source_hash(("analysis/cycles", "store/encoding"))
+    version = (code_version("analysis/cycles/__init__.py"), code_version("store/encoding.py"))
     within_limit = len(panel.regions) <= options.max_regions
     key = fingerprint((version, panel.levels, panel.shocks, within_limit))
     pairs, reused = _pairs(panel, options, key, release, project, progress)

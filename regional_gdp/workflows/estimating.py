@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any
 
 import pandas as pd
@@ -86,7 +85,7 @@ def estimate(
     run = run_stages(in_scope(inputs, chosen), chosen, Runner(compute=chosen.compute))
     tables = release_tables(run)
     main = (tables[name] for name in ("gdp", "annual", "checks", "notes"))
-    return Estimate(chosen.method, *main, tables=MappingProxyType(tables))  # type: ignore[misc]
+    return Estimate(chosen.method, *main, tables=tables)  # type: ignore[misc]
 
 
 def folder_settings(folder: Path, path: Path | None = None, method: str | None = None) -> Settings:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.balancing import BalancingOptions, balance_regions
+from regional_gdp.balancing.constraints import Constraint, accounts_constraints
 
 
 def yearly(values):
@@ -48,8 +49,14 @@ class Economy:
     national: pd.Series
 
     def balance(self, given=None, **options):
-        tables = self.preliminary, self.volume, self.nominal, self.national
-        return balance_regions(*tables, BalancingOptions(**options), **(given or {}))
+        given = dict(given or {})
+        constraints = accounts_constraints(self.volume, self.national) + [
+            Constraint("group", tuple(given["groups"][name]), figures, name)
+            for name, figures in given.pop("group_volume", {}).items()
+        ]
+        given.pop("groups", None)
+        options = BalancingOptions(**options)
+        return balance_regions(self.preliminary, constraints, self.nominal, options, **given)
 
     def but(self, **tables):
         return replace(self, **tables)

@@ -24,7 +24,6 @@ GROUP = pd.DataFrame({"BC": [200.0, 205.0]}, pd.period_range("2017", "2018", fre
         ("published", ("2012", "E"), 1 + 1e-8, {"annual", "reconciliation"}),
         ("factor", "2014", 1 + 1e-8, {"reconciliation"}),
         ("weights", ("2012", "A"), 1 + 1e-7, {"national", "weights"}),
-        ("group_official", ("2018", "BC"), 1 + 1e-8, {"group"}),
     ],
 )
 @pytest.mark.parametrize("chain_linked", [True, False])
@@ -50,3 +49,12 @@ def test_only_an_absurd_discrepancy_blocks():
         ):
             require_passed(accounting_checks(absurd.balance(binding=binding)))
     require_passed(accounting_checks(absurd.balance(max_discrepancy=10)))
+
+
+def test_a_groups_check_reads_the_constraint_that_bound():
+    result = economy().balance({"groups": {"BC": ["B", "C"]}, "group_volume": GROUP})
+    *others, group = result.constraints
+    figures = group.figures.copy()
+    figures["2018"] *= 1 + 1e-8
+    tampered = replace(result, constraints=(*others, replace(group, figures=figures)))
+    assert set(accounting_checks(tampered).query("not passed")["check"]) == {"group"}

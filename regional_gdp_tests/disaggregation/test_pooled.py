@@ -18,6 +18,8 @@ from regional_gdp_tests.disaggregation.panels import ELASTICITY, annual_means, s
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+LAST = pd.Period("2014Q4")
+
 
 @pytest.fixture
 def panel():
@@ -149,15 +151,15 @@ def test_contributions_add_up_to_the_indicators_part_of_the_quarter(panel):
     latest = panel.truth.index[-3]
     fit = panel.fit(latest=latest)
     gaps = 100 * np.log(fit.fitted.div(panel.national, axis=0)).diff().loc[latest]
-    np.testing.assert_allclose(fit.contributions.sum(axis=1), gaps, atol=1e-9)
+    np.testing.assert_allclose(fit.contributions(LAST).sum(axis=1), gaps, atol=1e-9)
 
 
 def test_a_late_indicators_weight_passes_to_its_twin(panel):
     jobs = panel.indicators["jobs"]
     whole = panel.fit(indicators={"jobs": jobs, "twin": jobs})
     late = panel.fit(indicators={"jobs": jobs, "twin": jobs.iloc[:-2]})
-    added = whole.contributions.sum(axis=1)
-    np.testing.assert_allclose(late.contributions.sum(axis=1), added, rtol=0.1, atol=0.01)
+    added = whole.contributions(LAST).sum(axis=1)
+    np.testing.assert_allclose(late.contributions(LAST).sum(axis=1), added, rtol=0.1, atol=0.01)
     assert said(late, "not observed")[0].period == "2014Q3 to 2014Q4"
 
 
@@ -174,7 +176,7 @@ def test_a_trend_carries_on_when_every_indicator_is_late(panel):
     trend = np.exp(np.outer(np.arange(56), np.linspace(-0.02, 0.02, 12)))
     volume = annual_means(panel.truth * trend**ELASTICITY).iloc[:-1]
     jobs = (panel.indicators["jobs"] * trend).iloc[:-1]
-    added = panel.fit(volume=volume, indicators={"jobs": jobs}).contributions["jobs"]
+    added = panel.fit(volume=volume, indicators={"jobs": jobs}).contributions(LAST)["jobs"]
     assert added.iloc[-1] - added.iloc[0] == pytest.approx(100 * ELASTICITY * 0.04, rel=0.4)
 
 
@@ -212,10 +214,10 @@ def test_a_break_in_one_series_is_cut_back_and_noted(panel):
     jobs = panel.indicators["jobs"].copy()
     jobs.iloc[-1, 2] *= 100
     fit = panel.fit(indicators={"jobs": jobs})
-    assert 0 < fit.contributions.loc["R0002", "jobs"] < 8
+    assert 0 < fit.contributions(LAST).loc["R0002", "jobs"] < 8
     (note,) = said(fit, "cut back")
     assert (note.region, note.period, note.severity) == ("R0002", "2014Q4", "warning")
-    assert fit.contributions["jobs"].drop("R0002").abs().max() < 2
+    assert fit.contributions(LAST)["jobs"].drop("R0002").abs().max() < 2
 
 
 def test_zeros_and_balances_are_used(panel):

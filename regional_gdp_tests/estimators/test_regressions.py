@@ -7,9 +7,9 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.methods import METHODS
-from regional_gdp.pipeline.regressions.counterparts import common_growth, relative_growth
-from regional_gdp.pipeline.regressions.evidence import forecast_weights, noise_ratios
+from regional_gdp.estimators import METHODS
+from regional_gdp.estimators.shrinkage.counterparts import common_growth, relative_growth
+from regional_gdp.estimators.shrinkage.weights import forecast_weights, noise_ratios
 from regional_gdp_tests.economies import constraint_gaps, economy, release, rows_of, small, wide
 from regional_gdp_tests.pipeline.test_chain import notes_of, qoq, without
 

@@ -278,7 +278,7 @@ def test_volumes_in_money_stand_in_for_nominal_but_indices_do_not():
 def test_a_groups_own_volumes_are_kept_apart_and_may_run_later():
     regions = "region,name,macro_area\nES24,A,North\nES30,M,North\nES61,S,\n"
     inputs = read(regions=regions, annual=ANNUAL + "NORTH,2021,105.5,\nNORTH,2022,107.5,\n")
-    assert inputs.group_volume["North"].tolist() == [105.5, 107.5]
+    assert inputs.group_volume.xs("North", axis=1, level=1).squeeze().tolist() == [105.5, 107.5]
     assert inputs.regions["macro_area"].tolist() == ["North", "North", ""]
     assert_same(inputs, read())
 

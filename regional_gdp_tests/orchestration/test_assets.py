@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 from regional_gdp import estimate
+from regional_gdp.estimators import METHODS
 from regional_gdp.orchestration import metadata
 from regional_gdp.orchestration.plots import line_chart
-from regional_gdp.pipeline.methods import METHODS
 from regional_gdp.project import sources
 from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows.releasing import sign_release

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import regional_gdp
-from regional_gdp.pipeline.methods import METHODS
+from regional_gdp.estimators import METHODS
 from regional_gdp_tests.economies import (
     constraint_gaps,
     economy,

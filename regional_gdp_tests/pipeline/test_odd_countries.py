@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.methods import METHODS
+from regional_gdp.estimators import METHODS
 from regional_gdp.simulation import simulate
 from regional_gdp_tests.economies import constraint_gaps, release, wide
 

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from regional_gdp.balancing import BalancingOptions, balance_regions
+from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.shocks import shock_variance
 from regional_gdp.uncertainty.bands import growth_bands
 from regional_gdp_tests.disaggregation.panels import annual_means, simulated_panel
@@ -20,11 +21,15 @@ def release(panel, forecasts=0, fit=None, **options):
     national = panel.national.iloc[: len(panel.national) - forecasts]
     variance = shock_variance(national)
     balance = balance_regions(
-        fit.values, panel.volume, panel.volume, national, BalancingOptions(), variance=variance
+        fit.values,
+        accounts_constraints(panel.volume, national),
+        panel.volume,
+        BalancingOptions(),
+        variance=variance,
     )
     values = balance.values
     return values, growth_bands(
-        values, fit.fitted, panel.volume, balance.weights, national, variance, **options
+        values, fit.fitted, balance.constraints, balance.weights, variance, **options
     )
 
 
@@ -94,7 +99,9 @@ def test_an_official_year_is_certain_and_a_missing_one_is_not():
     volume = panel.volume.copy()
     volume.loc["2006", "R0001"] = np.nan
     variance = shock_variance(panel.national)
-    bands = growth_bands(fit.values, fit.fitted, volume, panel.volume, panel.national, variance)
+    bands = growth_bands(
+        fit.values, fit.fitted, accounts_constraints(volume, panel.national), panel.volume, variance
+    )
     open_years = (bands.annual_high > bands.annual_low).apply(lambda x: list(x.index[x].year))
     assert open_years["R0000"] == [2014]
     assert open_years["R0001"] == [2006, 2007, 2014]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.methods import METHODS
+from regional_gdp.estimators import METHODS
 
 BASELINE = "national"
 EXERCISES = ("annual", "past", "flash")

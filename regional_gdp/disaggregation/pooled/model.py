@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from regional_gdp.disaggregation.walk import Walk
 from regional_gdp.disaggregation.pooled.annual import annual_gaps, nearest_shares, year_weights
 from regional_gdp.disaggregation.pooled.gls import PanelFit, fit_panel
 from regional_gdp.disaggregation.pooled.remarks import fit_notes, indicator_notes
 from regional_gdp.disaggregation.pooled.signals import Signal, as_regressors, extract_signal
+from regional_gdp.disaggregation.walk import Walk
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
@@ -82,7 +82,10 @@ def fit_pooled(
         fitted=pd.DataFrame(annual.rescale(fitted).T, index, regions),
         uncertainty=pd.Series(fit.uncertainty, regions),
         coefficients=_coefficients(fit, signals),
-        effects={name: pd.DataFrame(own, index, regions) for name, own in zip(signals, effects.T, strict=True)},
+        effects={
+            name: pd.DataFrame(own, index, regions)
+            for name, own in zip(signals, effects.T, strict=True)
+        },
         notes=(*notes, *fit_notes(fit, regressors, regions)),
     )
 

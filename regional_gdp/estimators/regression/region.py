@@ -9,11 +9,11 @@ import pandas as pd
 from regional_gdp.disaggregation import Disaggregation, DisaggregationOptions, fit_disaggregation
 from regional_gdp.disaggregation.models import SPARE_BENCHMARKS
 from regional_gdp.errors import InputError
+from regional_gdp.estimators.nation import NationalPath
+from regional_gdp.estimators.regression.spans import Span, covered_years
 from regional_gdp.indicators import extend
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import span as periods
-from regional_gdp.estimators.nation import NationalPath
-from regional_gdp.estimators.regression.spans import Span, covered_years
 
 NATION = "nation"
 TRACKER = "tracker"

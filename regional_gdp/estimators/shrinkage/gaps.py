@@ -23,7 +23,12 @@ from regional_gdp.estimators.interface import Evidence
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression.region import RegionEstimate, Regressions
 from regional_gdp.estimators.shrinkage.counterparts import Quarterly, common_growth, relative_growth
-from regional_gdp.estimators.shrinkage.weights import Weights, forecast_weights, noise_ratios, without_noise
+from regional_gdp.estimators.shrinkage.weights import (
+    Weights,
+    forecast_weights,
+    noise_ratios,
+    without_noise,
+)
 from regional_gdp.notes import Note
 
 # The part of a region's slope that is replaced by the median of the regions'.

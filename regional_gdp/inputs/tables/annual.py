@@ -13,8 +13,9 @@ from regional_gdp.inputs.layout.figures import Shape, TableSource, read_figures
 from regional_gdp.inputs.layout.vocabulary import KEYWORDS
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import at_frequency, once_each, period_index, period_of
-from regional_gdp.inputs.series.gazetteer import Directory, Gazetteer
+from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.inputs.tables.descriptions import by_code
+from regional_gdp.inputs.tables.group_rows import group_volumes, named_groups
 from regional_gdp.inputs.tables.totals import find_totals, refuse_double_counting
 from regional_gdp.periods import YEAR, span
 from regional_gdp.text import fold, listing, quoted, spelling
@@ -106,7 +107,7 @@ def read_accounts(
 
     given = listed["name"].to_dict()
     names = {code: given.get(code) or code for code in volume.columns}
-    groups = _groups(volume.columns, listed)
+    groups = named_groups(volume.columns, listed)
     ungrouped = {code: name for code, name in names.items() if code not in groups}
     totals = find_totals(ungrouped, volume, nominal, reading)
     codes = [code for code in ungrouped if code not in totals]
@@ -116,7 +117,8 @@ def read_accounts(
     as_listed = [code for code in figures["region"].unique() if code in gazetteer.names]
     refuse_double_counting(nominal[as_listed], gazetteer, reading)
     regions = _regions(gazetteer, listed, described, reading.of(regions_file))
-    group_volume = volume[[code for code in groups if code not in totals]].rename(columns=groups)
+    named = {label: own for label, own in groups.items() if label not in totals}
+    group_volume = group_volumes(named, volume, nominal, regions, reading)
 
     kept = volume.columns.get_indexer(codes)
     volume, nominal = volume.take(kept, axis=1), nominal.take(kept, axis=1)
@@ -127,7 +129,7 @@ def read_accounts(
         volume,
         _weights(volume, nominal, reading),
         (provisional.take(kept, axis=1).loc[rows] == 1) & volume.notna(),
-        _observed_span(group_volume).sort_index(axis=1),
+        _observed_span(group_volume),
         regions,
         gazetteer,
     )
@@ -156,14 +158,6 @@ def _panels(figures: pd.DataFrame, columns: Sequence[str]) -> Iterator[pd.DataFr
         values = np.full((len(index), len(codes)), np.nan)
         values[years - years.min(), regions.codes] = figures[column]
         yield pd.DataFrame(np.where(values > 0, values, np.nan), index=index, columns=codes)
-
-
-def _groups(labels: pd.Index, listed: pd.DataFrame) -> dict[str, str]:
-    """The labels of `annual` that name a group of regions, each with the group's own spelling."""
-    values = {value for column in listed.columns[1:] for value in listed[column]} - {""}
-    directory = Directory(dict.fromkeys(values, ()))
-    found = {label: directory.find(label) for label in labels if label not in listed.index}
-    return {label: group for label, group in found.items() if group}
 
 
 def _regions(

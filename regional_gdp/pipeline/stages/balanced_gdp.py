@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from regional_gdp.accounts.constraints import constraints_of
-from regional_gdp.balancing.constraints import Constraint, national_figures
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import (
     Balance,
@@ -14,12 +13,13 @@ from regional_gdp.balancing import (
     balance_regions,
     current_prices,
 )
+from regional_gdp.balancing.constraints import Constraint, national_figures
 from regional_gdp.errors import InputError
+from regional_gdp.estimators.interface import Paths
+from regional_gdp.estimators.nation import national_path
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import parse_period, span
-from regional_gdp.estimators.nation import national_path
 from regional_gdp.pipeline.settings import Judgement, Settings
-from regional_gdp.estimators.interface import Paths
 from regional_gdp.shocks import shock_variance
 from regional_gdp.store.runner import Runner, Stored
 from regional_gdp.uncertainty.bands import Bands, growth_bands

@@ -6,8 +6,8 @@ import pytest
 
 from regional_gdp.analysis.backtest import BacktestOptions, backtest
 from regional_gdp.errors import InputError
+from regional_gdp.estimators import METHODS
 from regional_gdp.inputs import inputs_from_frames
-from regional_gdp.pipeline.methods import METHODS
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.simulation import simulate
 
