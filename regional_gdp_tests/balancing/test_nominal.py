@@ -48,4 +48,4 @@ def test_a_deflator_that_cannot_be_followed_costs_only_this_table():
     values, (note,) = current_prices(BALANCE, annual, TOTAL)
     assert values.empty
     assert note.severity == "warning"
-    assert "take E to zero or below in 2013" in note.reason
+    assert (note.code, note["furthest"]) == ("balancing.deflator_too_far", "E")

@@ -151,7 +151,7 @@ def test_contributions_add_up_to_the_indicators_part_of_the_quarter(panel):
     latest = panel.truth.index[-3]
     fit = panel.fit(latest=latest)
     gaps = 100 * np.log(fit.fitted.div(panel.national, axis=0)).diff().loc[latest]
-    np.testing.assert_allclose(fit.contributions(LAST).sum(axis=1), gaps, atol=1e-9)
+    np.testing.assert_allclose(fit.contributions(latest).sum(axis=1), gaps, atol=1e-9)
 
 
 def test_a_late_indicators_weight_passes_to_its_twin(panel):

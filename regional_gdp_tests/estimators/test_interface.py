@@ -37,7 +37,7 @@ def test_a_new_method_runs_through_estimate(registered):
 
 def test_a_new_method_runs_through_the_backtest(registered):
     options = BacktestOptions(("drift",), ("annual",), years_ahead=1)
-    assert "drift" in set(backtest(*read(small()), options, Runner(STORE)).scores["method"])
+    assert "drift" in set(backtest(*read(small()), options, Runner(STORE)).cases["method"])
 
 
 def test_a_new_method_runs_through_dagster(registered, deployment):
