@@ -17,7 +17,7 @@ from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.disaggregation.options import Model
 from regional_gdp.disaggregation.regressors import split_lag
 from regional_gdp.errors import InputError
-from regional_gdp.estimators import METHODS
+from regional_gdp.estimators import estimators
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression.region import RegionEstimate, RegionRegression, regress
 from regional_gdp.notes import Note, locate
@@ -57,7 +57,7 @@ def compare_models(
     inputs: Inputs, settings: Settings, runner: Runner, kept: KeptModels = NOTHING_KEPT
 ) -> Comparison:
     if (regressions := settings.estimator.regress) is None:
-        able = [name for name, method in METHODS.items() if method.regress]
+        able = [name for name, method in estimators().items() if method.regress]
         raise InputError(
             f"With tracker.model {settings.tracker.model!r}, regions have no regression of their "
             f"own to compare. Choose the method {', '.join(able[:-1])} or {able[-1]}."

@@ -12,7 +12,7 @@ from regional_gdp.accounts.groups import merge_groups
 from regional_gdp.accounts.optional import until
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.estimators import METHODS
+from regional_gdp.estimators import estimators
 from regional_gdp.estimators.regression.region import TRACKER
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
@@ -61,7 +61,7 @@ def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
 
 def _unread(settings: Settings) -> Iterator[Note]:
     """No error, since ``--method`` may choose a method that the file was not written for."""
-    for method in METHODS.values():
+    for method in estimators().values():
         for setting in set(method.reads) - set(settings.estimator.reads):
             section, _, name = setting.partition(".")
             own = getattr(settings, section)

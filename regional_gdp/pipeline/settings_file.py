@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from regional_gdp.errors import InputError
-from regional_gdp.estimators import DEFAULT_METHOD, METHODS
+from regional_gdp.estimators import DEFAULT_METHOD, METHODS, estimators
 from regional_gdp.inputs import read_toml
 from regional_gdp.pipeline.settings import Settings
 
@@ -50,7 +50,7 @@ def parse_settings(
     name = str(method or given.get("method", DEFAULT_METHOD)).strip().lower()
     if name not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
-    merged = _overlay(METHODS[name].preset, given) | {"method": name}
+    merged = _overlay(estimators()[name].preset, given) | {"method": name}
     try:
         # Checked before the general seasonal settings are copied down, to name each slip once.
         _adapter().validate_python(merged)

@@ -52,10 +52,11 @@ def imported(file: str, last: re.Pattern[str] | None = None) -> set[str]:
 @cache
 def _imports(file: str) -> frozenset[str]:
     """Read as text, which is much quicker than parsing. A package's data files count too."""
-    found = set()
-    if file.endswith("/__init__.py"):
-        found = set((PACKAGE / file).parent.rglob("*.toml"))
-    for module, names in _IMPORT.findall(_source(file).decode() if file.endswith(".py") else ""):
+    source, folder = _source(file).decode() * file.endswith(".py"), (PACKAGE / file).parent
+    found = set(folder.rglob("*.toml") if file.endswith("/__init__.py") else ())
+    if 'import_module(f"{__name__}.' in source:  # It loads its own modules by name.
+        found |= set(folder.glob("*.py"))
+    for module, names in _IMPORT.findall(source):
         path = PACKAGE.joinpath(*module.split("."))
         if not path.is_dir():
             found.add(path.with_suffix(".py"))

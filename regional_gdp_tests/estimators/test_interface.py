@@ -12,11 +12,10 @@ import regional_gdp
 from regional_gdp import estimate
 from regional_gdp.analysis.backtest import BacktestOptions, backtest
 from regional_gdp.errors import InputError
-from regional_gdp.estimators import METHODS
+from regional_gdp.estimators import METHODS, estimators
 from regional_gdp.estimators.interface import NATION
 from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import STORE, constraint_gaps, read, run, small
-from regional_gdp_tests.estimators import drift
 from regional_gdp_tests.orchestration.conftest import *  # noqa: F403
 from regional_gdp_tests.orchestration.deployment import by_method
 from regional_gdp_tests.workflows.projects import SECOND
@@ -24,7 +23,12 @@ from regional_gdp_tests.workflows.projects import SECOND
 
 @pytest.fixture
 def registered(monkeypatch):
-    monkeypatch.setitem(METHODS, drift.METHOD.name, drift.METHOD)
+    """As if ``drift.py`` were in the package's folder, and its name in the list."""
+    package = regional_gdp.estimators
+    monkeypatch.setattr(package, "__path__", [*package.__path__, str(Path(__file__).parent)])
+    METHODS.append("drift")
+    yield
+    METHODS.remove("drift")
 
 
 def test_a_new_method_runs_through_estimate(registered):
@@ -84,7 +88,9 @@ def test_an_unknown_tracker_model_is_refused_with_the_choices():
 
 
 def test_only_the_estimators_ask_which_method_is_running():
-    names = "|".join(name for method in METHODS.values() for name in (method.name, method.model))
+    names = "|".join(
+        name for method in estimators().values() for name in (method.name, method.model)
+    )
     asking = re.compile(rf"(tracker\.model|\bmethod\"?\]?) +(==|!=|in|not in) +\(?\"({names})\"")
     package = Path(regional_gdp.__file__).parent
     assert not [

@@ -3,12 +3,17 @@
 import grimp
 import pytest
 
+from regional_gdp.estimators import METHODS
 from regional_gdp.store import code_version
 from regional_gdp.store.code_version import STAGES, imported, stage_version
 
 
 def test_the_imports_found_are_those_that_grimp_finds():
     graph = grimp.build_graph("regional_gdp", cache_dir=None)
+    for method in METHODS:  # They are loaded by name.
+        graph.add_import(
+            importer="regional_gdp.estimators", imported=f"regional_gdp.estimators.{method}"
+        )
     expected = graph.find_upstream_modules("regional_gdp.project.builds") - {"regional_gdp"}
     found = {
         "regional_gdp." + file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.disaggregation import DisaggregationOptions
-from regional_gdp.estimators import METHODS
+from regional_gdp.estimators import estimators
 from regional_gdp.estimators.interface import Evidence, Paths
 from regional_gdp.estimators.nation import national_path
 from regional_gdp.estimators.regression.panel import STAGE
@@ -26,7 +26,8 @@ def unbalanced_gdp(
     inputs: Inputs, tracked: Mapping[str, RegionTracker], settings: Settings, runner: Runner
 ) -> Paths:
     evidence, unread = evidence_of(inputs, tracked, settings, runner), []
-    preset = DisaggregationOptions(**METHODS[settings.method].defaults.get("disaggregation", {}))
+    defaults = estimators()[settings.method].defaults
+    preset = DisaggregationOptions(**defaults.get("disaggregation", {}))
     if "disaggregation" not in settings.estimator.reads and settings.disaggregation != preset:
         unread.append(Note("estimators.disaggregation_unused"))
     if settings.balancing.model == "ras" and (evidence.nation.variance > 1).any():
