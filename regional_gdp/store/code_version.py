@@ -20,6 +20,7 @@ STAGES = ("raw_indicators", "adjusted_indicators", "trackers", "unbalanced_gdp",
 # imports of those modules are not followed.
 _DATA = re.compile(r"pipeline/(settings|models|stages/\w+)\.py")
 _IMPORT = re.compile(r"^ *from regional_gdp([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_LOADS_BY_NAME = re.compile(r'import_module\(f"\{__name__\}\.')
 
 
 @cache
@@ -54,7 +55,7 @@ def _imports(file: str) -> frozenset[str]:
     """Read as text, which is much quicker than parsing. A package's data files count too."""
     source, folder = _source(file).decode() * file.endswith(".py"), (PACKAGE / file).parent
     found = set(folder.rglob("*.toml") if file.endswith("/__init__.py") else ())
-    if 'import_module(f"{__name__}.' in source:  # It loads its own modules by name.
+    if _LOADS_BY_NAME.search(source):
         found |= set(folder.glob("*.py"))
     for module, names in _IMPORT.findall(source):
         path = PACKAGE.joinpath(*module.split("."))
