@@ -56,6 +56,9 @@ def add(
     vintage: _NewVintage = None,
     update: _Update = False,
     replace: _Replace = False,
+    append: Annotated[
+        bool, typer.Option("--append", help="Our own files hold only new periods: keep the rest.")
+    ] = False,
     flash: Annotated[
         str | None,
         _text("--flash", "RATE", "Extend national GDP by one quarter's growth, in percent."),
@@ -108,13 +111,15 @@ def add(
     said = {key: value for key, value in (options | described).items() if value}
     if said and not series:
         raise InputError("Say which series these options describe, with --as SERIES.")
+    if append and replace:
+        raise InputError("--append keeps the figures held, and --replace drops them. Give one.")
     if quarter and flash is None:
         raise InputError("--quarter goes with --flash RATE.")
     if not paths and flash is None:
         raise InputError("There is nothing to add. Give files or folders, or --flash RATE.")
     project = Project.open(folder)
     source = make_source(series=series, **said) if series else None
-    if source and paths and len(paths) == 1 and not (vintage or update or flash):
+    if source and paths and len(paths) == 1 and not (vintage or update or flash or append):
         _print_added(adding.remember(project, paths[0], source, replace=replace))
         tell(f"Remembered in {adding.SOURCES_FILE}; no vintage was made.")
         tell_next("add FILE... --vintage V", folder)
@@ -129,6 +134,7 @@ def add(
         quarter=quarter,
         update=update,
         replace=replace,
+        append=append,
     )
     _print_added(added)
     _print_vintage(vintage, added, folder)

@@ -46,8 +46,19 @@ def print_warnings(notes: "pd.DataFrame", folder: Path) -> None:
 
 
 def print_latest_quarter(release: "Release") -> None:
-    quarter = release.manifest["latest_quarter"]
-    gdp = release.table("gdp")
+    """With a horizon, the next quarter follows, and any later one that has been seen in part."""
+    if release.simulated:
+        say("SIMULATED data: no figure here is an official statistic.")
+    latest, gdp = release.manifest["latest_quarter"], release.table("gdp")
+    _print_quarter(release, gdp, latest, f"GDP growth in {latest}")
+    ahead = gdp[gdp["period"] > latest].groupby("period")["coverage"].mean()
+    for quarter, observed in ahead.items():
+        if observed > 0 or quarter == ahead.index[0]:
+            title = f"FORECAST of {quarter}, with {observed:.0%} of its indicators observed: growth"
+            _print_quarter(release, gdp, quarter, title)
+
+
+def _print_quarter(release: "Release", gdp: "pd.DataFrame", quarter: str, title: str) -> None:
     latest = gdp[gdp["period"] == quarter].sort_values("qoq", ascending=False)
     rows: list[tuple[object, ...]] = [
         (
@@ -66,11 +77,10 @@ def print_latest_quarter(release: "Release") -> None:
         skipped = ("", f"({len(rows) - 2 * half} more in gdp.csv)", *[None] * 5)
         rows = [*rows[:half], skipped, *rows[-half:]]
     nation = release.table("national").set_index("period").loc[quarter]
-    rows.append((release.manifest["nation"], "Nation", nation.qoq, "", nation.yoy, "", ""))
-    if release.simulated:
-        say("SIMULATED data: no figure here is an official statistic.")
+    status = "flash" if nation.get("flash") else nation.status
+    rows.append((release.manifest["nation"], "Nation", nation.qoq, "", nation.yoy, status, ""))
     print_table(
         ("region", "name", "q/q", "90% band", "y/y", "status", "coverage"),
         rows,
-        title=f"GDP growth in {quarter}, percent ({release.manifest['method']})",
+        title=f"{title}, percent ({release.manifest['method']})",
     )

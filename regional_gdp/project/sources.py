@@ -8,13 +8,15 @@ from pathlib import Path
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import TABLES, SourceFile, find_tables, load_file, read_inputs
+from regional_gdp.notes import Note
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import RefreshSettings, Settings, TrackerSettings
 from regional_gdp.pipeline.settings_file import parse_settings, recorded_settings
 from regional_gdp.project.files import json_bytes, sha256
 from regional_gdp.project.folders import Project, vintage_date
-from regional_gdp.project.merge_log import gather_merge_logs, read_merge_log
+from regional_gdp.project.merge_log import log_bytes, read_merge_log, standing_notes
+from regional_gdp.project.misnamed import unread_in_folder, unread_in_vintage
 from regional_gdp.project.release import SEASONAL_MODELS, Release
 from regional_gdp.project.seasonal_models import read_models
 from regional_gdp.store.code_version import code_version
@@ -22,7 +24,9 @@ from regional_gdp.store.encoding import fingerprint
 
 MODELS = "seasonal_models"
 MODELS_FROM = "models_from"
+# Notes that only the folders can tell are kept as inputs, so that a release can be redone alone.
 MERGING = "merging"
+UNREAD = "unread"
 
 
 @dataclass(frozen=True)
@@ -52,10 +56,16 @@ class Sources:
         """The data that the stages may see."""
         tables = {table: file for table, file in self.files.items() if table in TABLES}
         date = vintage_date(self.vintage) if self.vintage else None
-        inputs = read_inputs(tables, self.settings.inputs)
-        if MERGING in self.files:
-            inputs = replace(inputs, notes=read_merge_log(self.files[MERGING]) + inputs.notes)
+        unread = self._notes(UNREAD)
+        try:
+            inputs = read_inputs(tables, self.settings.inputs)
+        except InputError as error:
+            raise InputError(*error.args, *unread) from None
+        inputs = replace(inputs, notes=unread + self._notes(MERGING) + inputs.notes)
         return in_scope(inputs, self.settings, date)
+
+    def _notes(self, name: str) -> tuple[Note, ...]:
+        return read_merge_log(self.files[name]) if name in self.files else ()
 
     @cached_property
     def models(self) -> KeptModels:
@@ -82,7 +92,7 @@ def vintage_files(project: Project, vintage: str) -> dict[str, SourceFile]:
 
 
 def folder_sources(folder: Path, settings: Settings) -> Sources:
-    files = folder_files(folder)
+    files = folder_files(folder) | _as_file(UNREAD, unread_in_folder(folder, settings))
     if settings.refresh.policy != "identify":
         if not (folder / SEASONAL_MODELS).is_file():
             raise InputError(
@@ -94,10 +104,8 @@ def folder_sources(folder: Path, settings: Settings) -> Sources:
 
 
 def project_sources(project: Project, vintage: str, settings: Settings) -> Sources:
-    paths = project.resolve(vintage)
-    files = _load(paths)
-    if log := gather_merge_logs({path.parent for path in paths.values()}):
-        files[MERGING] = log
+    files = vintage_files(project, vintage) | _as_file(MERGING, standing_notes(project, vintage))
+    files |= _as_file(UNREAD, unread_in_vintage(project, vintage, settings))
     kept = _vintage_of_models(project, settings.refresh)
     # Models of a later vintage would bring later data with them.
     if kept is None or kept >= vintage:
@@ -118,6 +126,10 @@ def release_sources(release: Release) -> Sources:
     """What a release was built from, by its own files alone."""
     settings = parse_settings(release.manifest["settings"], source=f"{release.folder}, manifest")
     return Sources(release.source_files(), settings, release.manifest["vintage"])
+
+
+def _as_file(name: str, notes: list[Note]) -> dict[str, SourceFile]:
+    return {name: SourceFile(f"{name}.csv", log_bytes(notes))} if notes else {}
 
 
 def _load(paths: Mapping[str, Path]) -> dict[str, SourceFile]:

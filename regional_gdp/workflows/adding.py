@@ -1,6 +1,6 @@
 """Making a vintage from our own files, publishers' downloads and flash estimates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -9,6 +9,7 @@ import pandas as pd
 from regional_gdp.accounts.slips import find_slips
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import TABLES, SourceFile, find_tables, load_file, read_inputs
+from regional_gdp.inputs.downloads import appending
 from regional_gdp.inputs.downloads.extraction import fixed_labels
 from regional_gdp.inputs.downloads.merging import Draft
 from regional_gdp.inputs.downloads.region_matching import NotInDownload
@@ -20,7 +21,7 @@ from regional_gdp.notes import Note
 from regional_gdp.periods import parse_period
 from regional_gdp.project.files import replace_file, sha256
 from regional_gdp.project.folders import Project, vintage_date
-from regional_gdp.project.merge_log import MERGE_LOG, extended_log
+from regional_gdp.project.merge_log import MERGE_LOG, carried_notes, log_bytes
 from regional_gdp.project.sources import vintage_files
 from regional_gdp.workflows.checking import previous_inputs
 
@@ -47,25 +48,35 @@ def add(
     quarter: str | None = None,
     update: bool = False,
     replace: bool = False,
+    append: bool = False,
 ) -> Added:
     """Make a vintage, or with `update` add to one. Nothing is written unless all of it reads.
 
     `source` says which series the one download holds, and is remembered. With `replace`, nothing
-    is kept of the series that downloads bring, and they need not agree with what is held.
+    is kept of the series that downloads bring, and they need not agree with what is held. With
+    `append`, our own tables hold only new periods, and extend those held.
     """
     reading = Reading(project.settings().inputs)
     with project.lock():
         known = _known_sources(project) if paths else ()
         own, downloads = _sort_out(paths, source, known, reading)
         held = held_files(project, vintage, update)
-        draft = Draft(held | own, reading)
-        series, told = _merge_downloads(draft, downloads, source, known, replace)
+        whole, parts = ({}, own) if append else (own, {})
+        for table, file in whole.items():
+            if appending.holds_only_new_periods(Draft(held, Reading(reading.options)), table, file):
+                reading.note("project.history_lost", file=file.name)
+        draft = Draft(held | whole, reading)
+        series = [
+            appending.append(draft, table, parts[table]) for table in TABLES if table in parts
+        ]
+        merged, told = _merge_downloads(draft, downloads, source, known, replace)
+        series += merged
         if source and source.is_whole_table:
             told = Source(series=source.series, file=own[source.series].name)
         if flash is not None:
             series.append(_add_flash(draft, flash, quarter, vintage))
-        raw = {file.name: file.content for file in downloads}
-        added = write_draft(project, vintage, draft, held, raw, series)
+        raw = {file.name: file.content for file in (*downloads, *parts.values())}
+        added = write_draft(project, vintage, draft, held, raw, series, whole=whole)
         _remember(project, told)
     return added
 
@@ -103,9 +114,13 @@ def write_draft(
     raw: Mapping[str, bytes],
     series: Sequence[str],
     *,
+    whole: Collection[str] = (),
     unless_same: bool = False,
 ) -> Added:
-    """Read a draft as a run would, then write the tables that changed and what they came from."""
+    """Read a draft as a run would, then write the tables that changed and what they came from.
+
+    ``whole`` are the tables that were given entire, and so keep none of the figures held.
+    """
     draft.reading.finish()
     files = draft.files | draft.changed_files()
     if lacking := [table for table in ("annual", "national") if table not in files]:
@@ -125,8 +140,10 @@ def write_draft(
     contents |= {_stored_name(table, f): f.content for table, f in changed.items()}
     for name, content in raw.items():
         contents[_archived_name(name, content, contents)] = content
-    if merged:
-        contents[MERGE_LOG] = extended_log(contents.get(MERGE_LOG, b""), merged)
+    contents.pop(MERGE_LOG, None)
+    replaced = [table for table in whole if table in changed]
+    if log := [*carried_notes(project, vintage, changed, replaced, draft.brought), *merged]:
+        contents[MERGE_LOG] = log_bytes(log)
     project.write_vintage(vintage, contents, replace=True)
     warnings = (note for note in inputs.notes if note.severity == "warning")
     return Added(tuple(series), tuple(sorted(changed)), (*merged, *warnings, *slips))

@@ -13,6 +13,7 @@ from regional_gdp.inputs.publishers import Download, read_download
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.notes import Note
 from regional_gdp.project.folders import Project
+from regional_gdp.project.misnamed import unread_in_folder, unread_in_vintage
 from regional_gdp.project.sources import folder_files, vintage_files
 from regional_gdp.workflows.estimating import folder_settings
 
@@ -26,13 +27,17 @@ class Checked:
 
 def check_vintage(project: Project, vintage: str) -> Checked:
     """A vintage with what it inherits, compared with the one before."""
-    inputs = read_inputs(vintage_files(project, vintage), project.settings().inputs)
-    return _checked(inputs, previous_inputs(project, vintage))
+    settings = project.settings()
+    inputs = read_inputs(vintage_files(project, vintage), settings.inputs)
+    unread = unread_in_vintage(project, vintage, settings)
+    return _checked(inputs, previous_inputs(project, vintage), unread)
 
 
 def check_folder(folder: Path) -> Checked:
     """A folder as `estimate` would read it."""
-    return _checked(read_inputs(folder_files(folder), folder_settings(folder).inputs), None)
+    settings = folder_settings(folder)
+    inputs = read_inputs(folder_files(folder), settings.inputs)
+    return _checked(inputs, None, unread_in_folder(folder, settings))
 
 
 def check_download(path: Path, folder: Path) -> Download:
@@ -43,8 +48,10 @@ def check_download(path: Path, folder: Path) -> Download:
     return download
 
 
-def _checked(inputs: Inputs, previous: Inputs | None) -> Checked:
-    return Checked(inputs, coverage(inputs), (*inputs.notes, *find_slips(inputs, previous)))
+def _checked(inputs: Inputs, previous: Inputs | None, unread: list[Note]) -> Checked:
+    return Checked(
+        inputs, coverage(inputs), (*unread, *inputs.notes, *find_slips(inputs, previous))
+    )
 
 
 def previous_inputs(project: Project, vintage: str) -> Inputs | None:

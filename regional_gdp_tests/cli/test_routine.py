@@ -174,3 +174,19 @@ def test_estimate_imports_no_dagster(inputs):
     modules = loaded_by("estimate", inputs, "--out", inputs.parent / "out", *QUICK)
     assert "pandas" in modules
     assert not modules & {"dagster", "statsmodels"}
+
+
+def test_between_releases_the_quarter_in_progress_is_shown_as_a_forecast(command, inputs, tmp_path):
+    command("init", "p")
+    (tmp_path / "p" / "regional-gdp.toml").write_text(
+        "horizon = 2\n[tracker]\nshrink = false", "utf-8"
+    )
+    command("add", inputs, "--vintage", SECOND, "--project", "p")
+    rows = small()["indicators"]
+    january = rows[rows["period"] == "2025-01"].assign(period="2026-01")
+    new = write_folder(tmp_path / "new", {"indicators": january})
+    command("add", new, "--append", "--vintage", "2026-02-27", "--project", "p")
+    latest, forecast = command("run", "--no-report", "--project", "p").out.split("FORECAST of ")
+    assert "GDP growth in 2025Q4" in latest and "forecast" not in latest
+    assert forecast.startswith("2026Q1, with 33% of its indicators observed")
+    assert forecast.count("forecast") == 5

@@ -10,7 +10,7 @@ import pytest
 from regional_gdp.notes import Note
 from regional_gdp.orchestration import watching
 from regional_gdp.orchestration.partitions import RANGE_END, RANGE_START
-from regional_gdp.project.merge_log import MERGE_LOG, extended_log
+from regional_gdp.project.merge_log import MERGE_LOG, log_bytes
 from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows.starting import init_project
 from regional_gdp_tests.economies import small, write_folder
@@ -142,7 +142,7 @@ def test_new_settings_retry_a_vintage_with_no_release_and_rebuild_no_other(watch
 
 
 def test_new_settings_rebuild_no_release_of_merged_downloads(watched):
-    log = extended_log(b"", [Note("A series was linked.")])
+    log = log_bytes([Note("A series was linked.")])
     watched.project.write_vintage(THIRD, {"national.csv": national(), MERGE_LOG: log})
     assert launched(watched.settle()) == [THIRD]
     build(watched.project, THIRD)

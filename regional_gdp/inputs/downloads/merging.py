@@ -24,11 +24,11 @@ from regional_gdp.inputs.tables.descriptions import read_meta, read_regions
 from regional_gdp.inputs.tables.indicators import indicator_figures
 from regional_gdp.inputs.tables.national import national_figures
 from regional_gdp.inputs.tables.writing import COLUMNS, to_csv, write_table
-from regional_gdp.notes import Note
+from regional_gdp.notes import Note, locate
 from regional_gdp.periods import QUARTER, YEAR, to_period
 
-MAX_FLASH = 50
-_FLASH = "national.flash"
+MAXFLASH = 50
+FLASH = "national.flash"
 
 
 class Draft:
@@ -37,6 +37,8 @@ class Draft:
     def __init__(self, files: Mapping[str, SourceFile], reading: Reading) -> None:
         self.files = dict(files)
         self.reading = reading
+        # By series, the first month of each period whose figure a merge replaced or added.
+        self.brought: dict[str, set[int]] = {}
         self._records: dict[str, pd.DataFrame] = {}
         self._changed: set[str] = set()
         self._new_names: dict[str, str] = {}
@@ -72,17 +74,21 @@ class Draft:
 
     def records(self, table: str) -> pd.DataFrame:
         if table not in self._records:
-            self._records[table] = self._read(table)[COLUMNS].astype(
-                {"region": object, "indicator": object}
+            self._records[table] = (
+                self.records_in(table, self.files[table], self._quietly(table))
+                if table in self.files
+                else pd.DataFrame(columns=COLUMNS).astype(
+                    {"months": int, "start": int, "value": float, "provisional": bool}
+                )
             )
         return self._records[table]
 
-    def _read(self, table: str) -> pd.DataFrame:
-        if table not in self.files:
-            return pd.DataFrame(columns=COLUMNS).astype(
-                {"months": int, "start": int, "value": float, "provisional": bool}
-            )
-        file, reading = self.files[table], self._quietly(table)
+    def records_in(self, table: str, file: SourceFile, reading: Reading) -> pd.DataFrame:
+        """Those of any file that is laid out as one of our tables."""
+        figures = self._read(table, file, reading)
+        return figures[COLUMNS].astype({"region": object, "indicator": object})
+
+    def _read(self, table: str, file: SourceFile, reading: Reading) -> pd.DataFrame:
         if table == "indicators":
             gazetteer, groups = self._regions
             return indicator_figures(file, gazetteer, self._meta, groups, reading)
@@ -124,13 +130,14 @@ class Draft:
         if lacking and not source.region:
             reading.note("downloads.lacks_regions", indicator=source.series, regions=lacking)
         if source.series == "national.volume":
-            replaced |= (held["indicator"] == _FLASH) & (whole | held["start"].isin(new["start"]))
+            replaced |= (held["indicator"] == FLASH) & (whole | held["start"].isin(new["start"]))
         if meta and meta != self._meta.get(meta.indicator):
             self._meta[meta.indicator] = meta
             self._changed.add("indicators_meta")
         self._new_names |= names
-        self.reading.notes.extend(reading.notes)
-        self._put(source.table, pd.concat([held[~replaced], kept, new[COLUMNS]]))
+        self.reading.notes.extend(locate(reading.notes, indicator=source.series))
+        self.brought.setdefault(source.series, set()).update(new["start"])
+        self.put(source.table, pd.concat([held[~replaced], kept, new[COLUMNS]]))
         count = new["region"].nunique()
         regions = "" if source.table == "national" else f"{count} series, "
         return f"{source.series}: {regions}{extent(new)}, from {file}"
@@ -157,7 +164,7 @@ class Draft:
         gazetteer = self._regions[0]
         return gazetteer.nation if gazetteer else ""
 
-    def _put(self, table: str, records: pd.DataFrame) -> None:
+    def put(self, table: str, records: pd.DataFrame) -> None:
         before = self.records(table)
         self._records[table] = records.reset_index(drop=True)
         if not _ordered(before).equals(_ordered(records)):
@@ -183,11 +190,11 @@ class Draft:
 
     def ends_in_flash(self) -> bool:
         held = self.records("national")
-        return bool((held["start"][held["indicator"] == _FLASH] == held["start"].max()).any())
+        return bool((held["start"][held["indicator"] == FLASH] == held["start"].max()).any())
 
     def add_flash(self, rate: float, quarter: pd.Period | None) -> pd.Period:
         """Extend national GDP by one quarter's growth, in percent, or correct the last flash."""
-        if not abs(rate) < MAX_FLASH:
+        if not abs(rate) < MAXFLASH:
             raise InputError(f"A flash estimate of {rate:g}% is not credible. Give 0.6 for 0.6%.")
         held = self.records("national")
         volume = (
@@ -206,9 +213,9 @@ class Draft:
         level = volume[start - QUARTER] * (1 + rate / 100)
         rows = [
             ("", "national.volume", QUARTER, start, level, False),
-            ("", _FLASH, QUARTER, start, rate, False),
+            ("", FLASH, QUARTER, start, rate, False),
         ]
-        self._put(
+        self.put(
             "national",
             pd.concat([held[held["start"] < start], pd.DataFrame(rows, columns=COLUMNS)]),
         )
