@@ -73,7 +73,8 @@ def add(
             "--as",
             "SERIES",
             "What the file holds: an indicator's code, annual.volume, annual.nominal, "
-            "national.volume, national.nominal, or a whole table such as indicators. It is "
+            "national.volume, national.nominal, a column of an optional table such as "
+            "quarterly.yoy, or a whole table such as indicators. It is "
             "remembered. Without --vintage or --update, no vintage is made.",
         ),
     ] = None,
@@ -94,7 +95,9 @@ def add(
     kind: Annotated[
         str | None, _text("--kind", "KIND", "A new indicator's kind: flow, stock or index.")
     ] = None,
-    name: Annotated[str | None, _text("--name", "TEXT", "A new indicator's name.")] = None,
+    name: Annotated[
+        str | None, _text("--name", "TEXT", "A new indicator's name, or the source of quarterly.")
+    ] = None,
     nominal: Annotated[bool, typer.Option("--nominal", help="It is at current prices.")] = False,
     adjusted: Annotated[
         bool, typer.Option("--adjusted", help="It is seasonally adjusted.")
@@ -236,10 +239,16 @@ def _print_vintage(vintage: str, added: "Added", project: Path) -> None:
 
 
 def _print_checked(checked: "Checked") -> None:
+    from regional_gdp.accounts.optional import given_tables
+
     inputs, coverage = checked.inputs, checked.coverage
     years, quarters = inputs.volume.index, inputs.national.index
     say(f"annual: {len(inputs.regions)} regions, {years[0]} to {years[-1]}")
     say(f"national: {quarters[0]} to {quarters[-1]}")
+    for table, frame in given_tables(inputs):
+        counts = [f"{frame[key].nunique()} {key}s" for key in table.keys if key in frame]
+        periods = [f"{min(dates := table.periods(frame))} to {max(dates)}"] if table.time else []
+        say(f"{table.name}: {', '.join([*counts, *periods]) or f'{len(frame)} sectors'}")
     if len(coverage):
         rows = [
             (

@@ -17,6 +17,7 @@ from regional_gdp.inputs.downloads.sources import Source, read_list, remembering
 from regional_gdp.inputs.files import table_of
 from regional_gdp.inputs.publishers import Download, read_download
 from regional_gdp.inputs.reading import Reading
+from regional_gdp.inputs.tables.optional import LEFT_ASIDE, refusal
 from regional_gdp.notes import Note
 from regional_gdp.periods import parse_period
 from regional_gdp.project.files import replace_file, sha256
@@ -129,6 +130,9 @@ def write_draft(
             f"command: {lacking[0]}.csv, or a download described with --as {lacking[0]}.volume."
         )
     inputs = read_inputs(files, draft.reading.options)
+    for note in inputs.notes:
+        if note.code == LEFT_ASIDE and files[note["table"]] is not held.get(note["table"]):
+            raise refusal(note)
     changed = {t: f for t, f in files.items() if t not in held or f.content != held[t].content}
     if not changed and unless_same:
         return Added(tuple(series), (), ())
@@ -188,7 +192,7 @@ def _sort_out(
     downloads = []
     for given in paths:
         for path in _usable_in(given, known, reading) if given.is_dir() else [given]:
-            table = told.series if told else _held_by(path.name, known)
+            table = _table_in(told) if told else _held_by(path.name, known)
             if table not in TABLES:
                 downloads.append(load_file(path))
             elif own.setdefault(table, path) != path:
@@ -199,10 +203,14 @@ def _sort_out(
 
 
 def _held_by(name: str, known: Sequence[Source]) -> str:
-    """The table or series that a file of this name holds; "" if the name does not tell."""
+    """The whole table that a file of this name holds; "" if it is none."""
     if (table := table_of(name)) and all(source.file != name for source in known):
         return table
-    return next((source.series for source in known if source.is_for(name, "")), "")
+    return next((_table_in(source) for source in known if source.is_for(name, "")), "")
+
+
+def _table_in(source: Source) -> str:
+    return source.series if source.is_whole_table else ""
 
 
 def _usable_in(folder: Path, known: Sequence[Source], reading: Reading) -> list[Path]:

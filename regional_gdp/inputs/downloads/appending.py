@@ -8,7 +8,7 @@ from regional_gdp.inputs.files import SourceFile
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import extent
 
-APPENDABLE = ("annual", "national", "indicators")
+APPENDABLE = ("annual", "national", "indicators", "annual_sectors", "national_sectors", "quarterly", "population")
 _SERIES = ["region", "indicator"]
 
 

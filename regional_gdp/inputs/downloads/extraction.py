@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.numbers import refuse_mixed_percent
 from regional_gdp.inputs.downloads.region_matching import NotInDownload, as_patterned, place_codes
@@ -17,10 +18,13 @@ from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import at_frequency, once_each
 from regional_gdp.inputs.series.gazetteer import Gazetteer, countries, unnumbered
 from regional_gdp.inputs.tables.indicators import add_up_provinces, dated_series
+from regional_gdp.inputs.tables.optional import MONTHS
 from regional_gdp.periods import QUARTER, YEAR, span, to_period
 from regional_gdp.text import fold, listing, nearest, quoted
 
-_FREQUENCY = {"annual": YEAR, "national": QUARTER}
+_FREQUENCY = {"annual": YEAR, "national": QUARTER} | {
+    name: MONTHS[table.time] for name, table in OPTIONAL_TABLES.items() if table.time
+}
 # How far the regions may fall from their nation's total: the Extra-regio is seldom above 2%.
 _TOTAL_TOLERANCE = 0.05
 
@@ -61,8 +65,8 @@ def take(
     else:
         kept = at_frequency(kept, _FREQUENCY[source.table], reading)
         kept = once_each(kept, ["region"], "value", lambda at: at.place or source.series, reading)
-    if gazetteer and source.table != "national":
-        is_index = source.kind == "index" or source.series == "annual.volume"
+    if gazetteer and not source.is_national and source.table != "subregions":
+        is_index = source.kind == "index" or source.series.endswith((".volume", ".qoq", ".yoy"))
         kept = add_up_provinces(kept, gazetteer, [source.series] if is_index else [], reading)
     if source.series == "annual.nominal" and source.only:
         _compare_with_total(kept, figures, source, reading)
@@ -158,7 +162,7 @@ def _place_dimensions(
         or any(g.share_known([x for x in column.unique() if x]) >= 0.5 for g in known)
     ]
     varying = [name for name in labels if labels[name].nunique() > 1]
-    if places or source.table == "national":
+    if places or source.is_national:
         return places
     if not gazetteer and len(varying) == 1:
         return varying

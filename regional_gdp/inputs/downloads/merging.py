@@ -7,9 +7,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.accounts.tables import IndicatorMeta
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.downloads.extraction import take
+from regional_gdp.inputs.downloads.optional import (
+    as_records,
+    learn_subregions,
+    refuse_table_name,
+    series_of,
+    write_optional,
+)
 from regional_gdp.inputs.downloads.sources import Source
 from regional_gdp.inputs.downloads.splicing import kept_outside, refuse_other_series
 from regional_gdp.inputs.downloads.volumes import as_levels, note_value_added
@@ -19,15 +27,17 @@ from regional_gdp.inputs.publishers import Download
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import extent
 from regional_gdp.inputs.series.gazetteer import Gazetteer
-from regional_gdp.inputs.tables.annual import annual_figures, read_accounts
+from regional_gdp.inputs.tables.annual import AnnualTable, annual_figures, read_accounts
 from regional_gdp.inputs.tables.descriptions import read_meta, read_regions
 from regional_gdp.inputs.tables.indicators import indicator_figures
 from regional_gdp.inputs.tables.national import national_figures
+from regional_gdp.inputs.tables.official_quarters import RATES
+from regional_gdp.inputs.tables.optional import read_one
 from regional_gdp.inputs.tables.writing import COLUMNS, to_csv, write_table
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import QUARTER, YEAR, to_period
 
-MAXFLASH = 50
+MAX_FLASH = 50
 FLASH = "national.flash"
 
 
@@ -42,6 +52,7 @@ class Draft:
         self._records: dict[str, pd.DataFrame] = {}
         self._changed: set[str] = set()
         self._new_names: dict[str, str] = {}
+        self._sources: dict[str, str] = {}  # of official quarters, by region
 
     def _quietly(self, table: str) -> Reading:
         """For a table that is held: its problems count, but its notes were told before."""
@@ -59,27 +70,36 @@ class Draft:
             return {}
         return read_meta(self.files["indicators_meta"], self._quietly("indicators_meta"))
 
-    @cached_property
-    def _regions(self) -> tuple[Gazetteer | None, set[str]]:
-        """The regions so far, and their groups. The final reading tells of their faults."""
+    def _read_accounts(self) -> AnnualTable | None:
         if "annual" not in self.files:
-            return None, set()
-        accounts = read_accounts(
-            self.files["annual"],
-            self._listed,
-            Reading(self.reading.options, self.files["annual"].name),
-            "",
-        )
-        return accounts.gazetteer, accounts.groups
+            return None
+        reading = Reading(self.reading.options, self.files["annual"].name)
+        return read_accounts(self.files["annual"], self._listed, reading, "")
+
+    @cached_property
+    def _regions(self) -> AnnualTable | None:
+        """The regions so far, and their groups. The final reading tells of their faults."""
+        return self._read_accounts()
+
+    @cached_property
+    def _places(self) -> AnnualTable | None:
+        """The same, with a gazetteer that knows the subregions too."""
+        if (accounts := self._read_accounts()) and "subregions" in self.files:
+            table, reading = OPTIONAL_TABLES["subregions"], self._quietly("subregions")
+            read_one(table, self.files["subregions"], accounts, reading)
+        return accounts
+
+    def _gazetteer(self, table: str) -> Gazetteer | None:
+        finer = table in ("indicators", "subregions", "population")
+        accounts = self._places if finer else self._regions
+        return accounts.gazetteer if accounts else None
 
     def records(self, table: str) -> pd.DataFrame:
         if table not in self._records:
             self._records[table] = (
                 self.records_in(table, self.files[table], self._quietly(table))
                 if table in self.files
-                else pd.DataFrame(columns=COLUMNS).astype(
-                    {"months": int, "start": int, "value": float, "provisional": bool}
-                )
+                else _no_records()
             )
         return self._records[table]
 
@@ -89,13 +109,20 @@ class Draft:
         return figures[COLUMNS].astype({"region": object, "indicator": object})
 
     def _read(self, table: str, file: SourceFile, reading: Reading) -> pd.DataFrame:
+        if table in OPTIONAL_TABLES:
+            if (frame := read_one(OPTIONAL_TABLES[table], file, self._places, reading)) is None:
+                return _no_records()
+            if "source" in frame:
+                named = frame[frame["source"] != ""]
+                self._sources |= named.groupby("region")["source"].last().to_dict()
+            return as_records(OPTIONAL_TABLES[table], frame)
         if table == "indicators":
-            gazetteer, groups = self._regions
-            return indicator_figures(file, gazetteer, self._meta, groups, reading)
+            groups = self._regions.groups if self._regions else set()
+            return indicator_figures(file, self._gazetteer(table), self._meta, groups, reading)
         if table == "national":
             figures = national_figures(file, reading).assign(region="")
         else:
-            figures, gazetteer = annual_figures(file, reading), self._regions[0]
+            figures, gazetteer = annual_figures(file, reading), self._gazetteer(table)
             codes = {x: (gazetteer and gazetteer.find(x)) or x for x in figures["region"].unique()}
             figures = figures.assign(region=figures["region"].astype(object).map(codes))
         measures = [name for name in ("volume", "nominal", "flash") if name in figures]
@@ -109,6 +136,19 @@ class Draft:
 
         With `whole`, nothing held of them is kept. If it is refused, the draft stays as it was.
         """
+        if source.series in self._meta and not source.kind:
+            source = source.model_copy(update={"kind": self._meta[source.series].kind})
+        if source.table not in OPTIONAL_TABLES:
+            return self._merge(download, source, file, whole)
+        if (gazetteer := self._gazetteer(source.table)) is None:
+            raise InputError(f"{source.table} needs the regions. Add annual GDP first, or with it.")
+        if source.table == "subregions":
+            self.records("subregions")  # Reading them later would make the gazetteer forget.
+            learn_subregions(download, source, gazetteer)
+        sources = series_of(download, source, file)
+        return "\n".join(self._merge(download, own, file, whole) for own in sources)
+
+    def _merge(self, download: Download, source: Source, file: str, whole: bool) -> str:
         reading = Reading(self.reading.options, file)
         meta = self._described(source) if source.table == "indicators" else None
         if meta:
@@ -123,6 +163,9 @@ class Draft:
             replaced, kept = same if meta and not source.region else replaced, held.iloc[:0]
             if replaced.any():
                 reading.note("downloads.replaced", indicator=source.series)
+        elif source.table == "quarterly" and source.series.endswith(RATES):
+            fresh = pd.MultiIndex.from_frame(new[["region", "start"]])
+            kept = held[replaced & ~pd.MultiIndex.from_frame(held[["region", "start"]]).isin(fresh)]
         else:
             refuse_other_series(held[replaced], new, source, reading)
             kept = kept_outside(held[replaced], new, source, reading)
@@ -135,6 +178,8 @@ class Draft:
             self._meta[meta.indicator] = meta
             self._changed.add("indicators_meta")
         self._new_names |= names
+        if source.table == "quarterly" and source.name:
+            self._sources |= dict.fromkeys(new["region"], source.name)
         self.reading.notes.extend(locate(reading.notes, indicator=source.series))
         self.brought.setdefault(source.series, set()).update(new["start"])
         self.put(source.table, pd.concat([held[~replaced], kept, new[COLUMNS]]))
@@ -146,22 +191,26 @@ class Draft:
         self, download: Download, source: Source, held: pd.DataFrame, reading: Reading
     ) -> tuple[pd.DataFrame, dict[str, str]]:
         """The source's records as levels, and the names of any new regions."""
-        new, names = take(download, source, self._regions[0], reading)
+        gazetteer = self._gazetteer(source.table)
+        new, names = take(download, source, gazetteer, reading)
         reading.finish()
+        if gazetteer and source.table in ("subregions", "annual_sectors", "quarterly"):
+            wanted = gazetteer.parents if source.table == "subregions" else gazetteer.names
+            new = new[new["region"].isin(list(wanted))]
         if source.table == "annual" and source.only:
             new = _current_regions(new, set(held["region"]), reading)
         if new.empty:
             raise InputError(Note("downloads.no_regions", file=reading.file, series=source.series))
-        if source.table != "indicators":
+        if source.table in ("annual", "national", "quarterly", "subregions"):
             note_value_added(new, source, reading)
-        elif source.request and set(new["region"]) == {self._nation()}:
+        elif source.request and source.kind and set(new["region"]) == {self._nation()}:
             reading.note("downloads.only_the_nation", indicator=source.series)
         if source.series.endswith(".volume"):
             new = as_levels(new, held[held["indicator"] == source.series], source, reading)
         return new, names
 
     def _nation(self) -> str:
-        gazetteer = self._regions[0]
+        gazetteer = self._gazetteer("indicators")
         return gazetteer.nation if gazetteer else ""
 
     def put(self, table: str, records: pd.DataFrame) -> None:
@@ -172,6 +221,7 @@ class Draft:
             if table == "annual":
                 self.files[table] = write_table(table, records)
                 self.__dict__.pop("_regions", None)
+                self.__dict__.pop("_places", None)
 
     def _described(self, source: Source) -> IndicatorMeta:
         """What is held of an indicator, with what the source says of it."""
@@ -179,6 +229,7 @@ class Draft:
             (x for x in self._meta if x.casefold() == source.series.casefold()), source.series
         )
         if code not in self._meta and not source.kind:
+            refuse_table_name(code)
             raise InputError(
                 f"Say what {code} measures, with --kind: flow (summed over time), stock "
                 "(a level at each date) or index."
@@ -194,7 +245,7 @@ class Draft:
 
     def add_flash(self, rate: float, quarter: pd.Period | None) -> pd.Period:
         """Extend national GDP by one quarter's growth, in percent, or correct the last flash."""
-        if not abs(rate) < MAXFLASH:
+        if not abs(rate) < MAX_FLASH:
             raise InputError(f"A flash estimate of {rate:g}% is not credible. Give 0.6 for 0.6%.")
         held = self.records("national")
         volume = (
@@ -221,9 +272,15 @@ class Draft:
         )
         return to_period(QUARTER, start)
 
+    def _written(self, table: str) -> SourceFile:
+        if table not in OPTIONAL_TABLES or not (places := self._gazetteer("subregions")):
+            return write_table(table, self._records[table])
+        labels = {"parent": places.parents, "name": places.subregions, "source": self._sources}
+        return write_optional(OPTIONAL_TABLES[table], self._records[table], labels)
+
     def changed_files(self) -> dict[str, SourceFile]:
         """The tables that differ from those inherited, as tidy CSV."""
-        files = {t: write_table(t, self._records[t]) for t in self._changed & self._records.keys()}
+        files = {table: self._written(table) for table in self._changed & self._records.keys()}
         if "indicators_meta" in self._changed:
             meta = pd.DataFrame([asdict(entry) for entry in self._meta.values()], dtype=object)
             for column in ("nominal", "seasonally_adjusted"):
@@ -234,6 +291,11 @@ class Draft:
             names = [(code, self._new_names[code]) for code in sorted(regions)]
             files["regions"] = to_csv("regions", pd.DataFrame(names, columns=["region", "name"]))
         return files
+
+
+def _no_records() -> pd.DataFrame:
+    types = {"months": int, "start": int, "value": float, "provisional": bool}
+    return pd.DataFrame(columns=COLUMNS).astype(types)
 
 
 def _ordered(records: pd.DataFrame) -> pd.DataFrame:

@@ -43,10 +43,10 @@ def place_codes(
         raise NotInDownload(
             f"{reading.file} has no region like {listing(source.only)}, only {listing(names)}."
         )
-    if source.table == "national":
+    if source.is_national:
         return {_the_nation(places, gazetteer, reading): ""}, {}
     if source.region:
-        code = gazetteer.find(source.region) if gazetteer else source.region
+        code = gazetteer.code_or_part(source.region) if gazetteer else source.region
         if gazetteer and not code:
             raise InputError(gazetteer.no_match(source.region))
         return dict.fromkeys(places, code or ""), {}

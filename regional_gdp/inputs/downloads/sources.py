@@ -56,7 +56,7 @@ class Source(BaseModel):
     @model_validator(mode="after")
     def _names_a_series(self) -> Self:
         stem = self.series.partition(".")[0].lower()
-        if stem in OPTIONAL_TABLES:  # An indicator may have had one of these names before.
+        if stem in OPTIONAL_TABLES:  # It may be an indicator's code: see `table`.
             return self
         if stem in (*TABLES, "volume", "nominal") and self.series not in (*ACCOUNTS, *TABLES):
             raise ValueError(f'"{self.series}" must be an indicator or one of {listing(ACCOUNTS)}')
@@ -75,11 +75,20 @@ class Source(BaseModel):
 
     @property
     def table(self) -> str:
-        return self.series.partition(".")[0] if self.series in ACCOUNTS else "indicators"
+        """An indicator may be named like an optional table, if it says its ``kind``."""
+        stem, figure = self.series.partition(".")[0], self.series.rpartition(".")[2]
+        optional = stem in OPTIONAL_TABLES and figure in OPTIONAL_TABLES[stem].figures
+        return stem if self.series in ACCOUNTS or (optional and not self.kind) else "indicators"
+
+    @property
+    def is_national(self) -> bool:
+        return self.table in ("national", "national_sectors")
 
     @property
     def rank(self) -> int:
-        return (*ACCOUNTS, self.series).index(self.series)
+        """Subregions come next after the accounts, since other series may be theirs."""
+        order = (*ACCOUNTS, "subregions.nominal", self.series)
+        return order.index(self.series)
 
     def is_for(self, file: str, dataset: str) -> bool:
         """Whether a download is of the same table as the one that this was said of."""

@@ -29,7 +29,8 @@ _COLUMNS = {
     "deflator": "deflactor, deflatore",
     "lag_days": "lag, retraso, dias de retraso, ritardo, giorni di ritardo",
     "role": "rol, papel, funcion, ruolo",
-    "sector": "industry, rama, settore",
+    "sector": "industry, nace r2, nace, activity, rama, ramas de actividad, rama de actividad, "
+    "sectores economicos, settore, branca",
     "parent": "parent region, parent code, padre, region padre, pertenece a, appartiene a",
     "population": "poblacion, popolazione",
     "qoq": "q o q, q q, quarter on quarter, intertrimestral, tasa intertrimestral, congiunturale",

@@ -97,6 +97,7 @@ class Country:
     names: dict[str, str]
     parts: dict[str, tuple[str, ...]]
     directory: Directory
+    areas: dict[str, str]
 
 
 @cache
@@ -112,6 +113,7 @@ def countries() -> dict[str, Country]:
             {place: names[0] for place, names in places.items()},
             {region: tuple(within) for region, within in parts.items()},
             Directory(places),
+            entry.get("areas", {}),
         )
     return known
 
@@ -150,6 +152,7 @@ class Gazetteer:
         self._totals = TOTALS | {fold(self.nation), fold(prefix or self.nation)}
         self._ours: dict[str, str] = {}  # built-in code to this vintage's
         self.parents: dict[str, str] = {}  # of the subregions, once they are learnt
+        self.subregions: dict[str, str] = {}  # their names
         self._subregions = Directory({})
         self.twins: list[tuple[str, str]] = []  # regions that are one built-in place
         if self.country:
@@ -173,6 +176,7 @@ class Gazetteer:
     def learn_subregions(self, names: Mapping[str, str], parents: Mapping[str, str]) -> None:
         """An only child that has its parent's code is no place apart."""
         self.parents = {code: parent for code, parent in parents.items() if code != parent}
+        self.subregions = {code: names[code] for code in self.parents}
         built_in = {code: self.part_of(names[code]) or self.part_of(code) for code in self.parents}
         self._subregions = Directory(
             {code: [names[code], part[1] if part else ""] for code, part in built_in.items()}

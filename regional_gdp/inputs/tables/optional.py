@@ -129,7 +129,7 @@ def refusal(note: Note) -> InputError:
     return InputError(
         f"{note['file']} is not the table {note['table']}, which has the columns "
         f"{', '.join(note['columns'])}; found {listing(note['found'])}. Correct its columns, or "
-        "leave it out."
+        "leave it out. For a publisher's download, say what it holds with --as TABLE.COLUMN."
     )
 
 

@@ -52,10 +52,11 @@ def with_parents(figures: pd.DataFrame, gazetteer: Gazetteer, reading: Reading) 
     given = figures[figures["name"] != ""].groupby("region", observed=True)["name"].last()
     parents = first["parent"].to_dict()
     only = set(families["region"][alone])
+    areas = gazetteer.country.areas if gazetteer.country else {}
     names = {
         code: given.get(code)
         or (gazetteer.part_of(code) or ("", ""))[1]
-        or (gazetteer.names[parent] if code in only else code)
+        or (gazetteer.names[parent] if code in only else areas.get(code, code))
         for code, parent in parents.items()
     }
     gazetteer.learn_subregions(names, parents)

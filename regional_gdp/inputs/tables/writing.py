@@ -14,7 +14,7 @@ def write_table(table: str, records: pd.DataFrame) -> SourceFile:
     stamps = pd.MultiIndex.from_frame(records[["months", "start"]])
     codes, distinct = stamps.factorize()
     periods = np.array([str(to_period(*stamp)) for stamp in distinct], dtype=object)
-    records = records.assign(period=periods[codes], value=[_number(x) for x in records["value"]])
+    records = records.assign(period=periods[codes], value=[as_written(x) for x in records["value"]])
     if table == "indicators":
         tidy = records.sort_values(["region", "indicator", "start"])
         return to_csv(table, tidy[["region", "indicator", "period", "value"]])
@@ -31,14 +31,16 @@ def write_table(table: str, records: pd.DataFrame) -> SourceFile:
 
 def to_csv(table: str, frame: pd.DataFrame) -> SourceFile:
     """Labels that a spreadsheet would run as formulas get the apostrophe that it hides."""
-    labels = frame.columns.intersection(["region", "indicator", "name", "deflator"])
+    labels = frame.columns.intersection(
+        ["region", "indicator", "name", "deflator", "parent", "sector", "source"]
+    )
     for name in labels:
         risky = {x: f"'{x}" for x in frame[name].dropna().unique() if x.startswith((*"=+-@",))}
         frame = frame.assign(**{name: frame[name].replace(risky)}) if risky else frame
     return SourceFile(f"{table}.csv", frame.to_csv(index=False, lineterminator="\n").encode())
 
 
-def _number(value: float) -> str:
+def as_written(value: float) -> str:
     """In full, and never with exactly three decimals, which could pass for thousands."""
     text = repr(float(value)).removesuffix(".0")
     return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
