@@ -8,7 +8,15 @@ from regional_gdp.inputs.files import SourceFile
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import extent
 
-APPENDABLE = ("annual", "national", "indicators", "annual_sectors", "national_sectors", "quarterly", "population")
+APPENDABLE = (
+    "annual",
+    "national",
+    "indicators",
+    "annual_sectors",
+    "national_sectors",
+    "quarterly",
+    "population",
+)
 _SERIES = ["region", "indicator"]
 
 
