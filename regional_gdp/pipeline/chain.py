@@ -1,6 +1,8 @@
 """The five stages in order. The library, the command line and Dagster all run this."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.estimators.interface import Paths
@@ -55,6 +57,50 @@ class Run(Preliminary):
         return [*notes, *self.unbalanced.notes, *self.balanced.notes]
 
 
+@dataclass(frozen=True)
+class Chain:
+    """The stages before balancing, each run when it is first asked for.
+
+    With ``only``, a stage that treats each region apart is run for those regions alone.
+    """
+
+    inputs: Inputs
+    settings: Settings
+    runner: Runner
+    kept: KeptModels = NOTHING_KEPT
+    only: Collection[str] | None = None
+
+    @cached_property
+    def raw(self) -> RawIndicators:
+        return raw_indicators(self.inputs, self.settings, self.runner, self.only)
+
+    @cached_property
+    def adjusted(self) -> dict[SeriesKey, AdjustedIndicator]:
+        return adjusted_indicators(self.raw, self.settings, self.runner, self.kept)
+
+    @cached_property
+    def selected(self) -> Selected:
+        adjusted = (self._whole if self.settings.selection.core else self).adjusted
+        return selected_indicators(adjusted, self.inputs.volume, self.settings, self.runner)
+
+    @cached_property
+    def trackers(self) -> dict[str, RegionTracker]:
+        regions = self.inputs.regions.index if self.only is None else self.only
+        return trackers(self.selected, regions, self.settings, self.runner, self.kept)
+
+    @cached_property
+    def unbalanced(self) -> Paths:
+        return unbalanced_gdp(self.inputs, self._whole.trackers, self.settings, self.runner)
+
+    @property
+    def _whole(self) -> "Chain":
+        return self if self.only is None else self._of_all_regions
+
+    @cached_property
+    def _of_all_regions(self) -> "Chain":
+        return replace(self, only=None)
+
+
 def run_stages(
     inputs: Inputs, settings: Settings, runner: Runner, kept: KeptModels = NOTHING_KEPT
 ) -> Run:
@@ -70,9 +116,5 @@ def run_stages(
 def run_preliminary(
     inputs: Inputs, settings: Settings, runner: Runner, kept: KeptModels = NOTHING_KEPT
 ) -> Preliminary:
-    raw = raw_indicators(inputs, settings, runner)
-    adjusted = adjusted_indicators(raw, settings, runner, kept)
-    selected = selected_indicators(adjusted, inputs.volume, settings, runner)
-    tracked = trackers(selected, inputs.regions.index, settings, runner, kept)
-    unbalanced = unbalanced_gdp(inputs, tracked, settings, runner)
-    return Preliminary(raw, adjusted, selected, tracked, unbalanced)
+    chain = Chain(inputs, settings, runner, kept)
+    return Preliminary(chain.raw, chain.adjusted, chain.selected, chain.trackers, chain.unbalanced)
