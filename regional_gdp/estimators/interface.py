@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,7 @@ class Evidence:
 class Part(NamedTuple):
     """One source of a region's growth. ``detail`` names the indicator or the sector."""
 
-    part: Literal["nation", "sectors", "indicator", "annual_accounts", "official_quarters"]
+    part: str  # one of those in ``drivers.csv``
     detail: str = ""
 
 

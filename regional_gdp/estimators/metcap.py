@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from regional_gdp.estimators.regression.effects import Effects
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.estimators.interface import Estimator, Evidence, Paths
 from regional_gdp.estimators.nation import NationalPath
@@ -36,8 +37,11 @@ def follow_tracker(
         return follow_nation(annual, nation, Note("estimators.indicators_cover_no_year"))
     level, notes = tracker.quarterly(span.start, span.end)
     fit = region.regress(annual, level.to_frame(region.TRACKER), span, nation, options)
-    indicators = tuple(tracker.loadings.index) if fit.indicators else ()
-    return replace(fit, indicators=indicators, notes=notes + fit.notes)
+    if fit.effects is None:
+        return replace(fit, notes=notes + fit.notes)
+    names, slope = tuple(tracker.loadings.index), fit.effects.weights
+    effects = Effects(names, *(slope * part for part in tracker.quarterly_parts(nation.index)))
+    return replace(fit, indicators=names, effects=effects, notes=notes + fit.notes)
 
 
 def regress(evidence: Evidence) -> Regressions:

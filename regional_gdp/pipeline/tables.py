@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from regional_gdp.pipeline.drivers import drivers_table
 from regional_gdp.accounts.groups import groups_of
 from regional_gdp.balancing import aggregate, contributions, require_passed
 from regional_gdp.notes import notes_table
@@ -30,6 +31,7 @@ def release_tables(run: Run) -> dict[str, pd.DataFrame]:
             {"contracting": balanced.bands.p_contracting, "above_nation": balanced.bands.p_faster}
         ),
         "contributions": stacked({r: contributions(balanced.balance, r) for r in ("qoq", "yoy")}),
+        "drivers": drivers_table(run, _national_volume(run)),
         "balancing": stacked(
             {
                 "unbalanced": run.unbalanced.values,
@@ -120,10 +122,13 @@ def _reconciliation(run: Run) -> pd.DataFrame:
     return pd.DataFrame({"year": gap.index.year.astype(int), "discrepancy": gap.to_numpy()})
 
 
-def _national(run: Run) -> pd.DataFrame:
+def _national_volume(run: Run) -> pd.Series:
     """Past the last national figure, the nation is the aggregate of the regions' forecasts."""
-    balance = run.balanced.balance
-    volume = balance.national.combine_first(balance.implied).to_frame("volume")
+    return run.balanced.balance.national.combine_first(run.balanced.balance.implied)
+
+
+def _national(run: Run) -> pd.DataFrame:
+    volume = _national_volume(run).to_frame("volume")
     table = volume.assign(
         qoq=growth(volume, 1),
         yoy=growth(volume, 4),

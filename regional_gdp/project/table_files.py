@@ -22,6 +22,7 @@ _TEXT_COLUMNS = (
     "code",
     "fields",
     "stage",
+    "detail",
     "since_signed",
 )
 # A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first.

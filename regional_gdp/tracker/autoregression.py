@@ -41,11 +41,11 @@ def fit_factor_dynamics(factor: Array) -> tuple[float, float]:
 
 
 def project(path: Array, coefficients: tuple[float, float], steps: int) -> Array:
-    """The expected values that follow `path`."""
+    """The expected rows that follow `path`."""
     values = list(path[-2:])
     for _ in range(steps):
         values.append(coefficients[0] * values[-1] + coefficients[1] * values[-2])
-    return np.array(values[2:])
+    return np.array(values)[2:]
 
 
 def _autocovariances(first: float | Array, second: float | Array, lags: int) -> Array:

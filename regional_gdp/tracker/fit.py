@@ -35,6 +35,8 @@ class Tracker:
     growth_se: pd.Series  # of monthly log growth
     volatility: pd.Series  # 1 in a calm month, and more in a shock
     loadings: pd.Series  # each indicator's correlation with the factor, as in the paper's table 3
+    parts: pd.DataFrame  # by indicator, what it adds to monthly log growth, the drift aside
+    seen: pd.DataFrame  # whether it has a value in the month
     parameters: FactorParameters | None
     notes: tuple[Note, ...]
 
@@ -44,31 +46,48 @@ class Tracker:
 
     def quarterly(self, start: pd.Period, end: pd.Period) -> tuple[pd.Series, tuple[Note, ...]]:
         """Quarterly means, with months beyond the data forecast or backcast by equation 4."""
-        if self.parameters is None:
-            raise InputError("This tracker is empty: none of its indicators was usable.")
         quarters = pd.period_range(start, end, freq="Q")
         months = pd.period_range(start.asfreq("M", "start"), end.asfreq("M", "end"))
         first, last = self.level.index[[0, -1]]
-        before, after = max(0, (first - months[0]).n), max(0, (months[-1] - last).n)
-        logs = np.log(self.level.to_numpy())
-        drift, autoregression = self.parameters.drift, self.parameters.autoregression
-        # A shock is not projected: the level stays where the shock left it.
-        calm = (np.diff(logs) - drift) / factor_volatility(self.volatility.to_numpy()[1:])
-        logs = np.r_[
-            logs[0] - np.cumsum(drift + project(calm[::-1], autoregression, before))[::-1],
-            logs,
-            logs[-1] + np.cumsum(drift + project(calm, autoregression, after)),
-        ]
-        level = np.exp(logs[before + (months[0] - first).n :][: len(months)])
+        level = 100 * np.exp(self._log_parts(months).sum(axis=1))
         notes = tuple(
             Note(code, span(added), severity="warning" if len(added) > 12 else "info")
             for code, added in (
-                ("tracker.backcast", months[:before]),
+                ("tracker.backcast", months[months < first]),
                 ("tracker.forecast", months[months > last]),
             )
             if len(added)
         )
         return pd.Series(level.reshape(-1, 3).mean(axis=1), quarters), notes
+
+    def quarterly_parts(self, quarters: pd.PeriodIndex) -> tuple[Array, Array]:
+        """By indicator: what it adds to quarterly log growth, and its weight where it was seen."""
+        months = pd.period_range(quarters[0].asfreq("M", "start"), periods=3 * len(quarters))
+        logs, seen = (
+            table.reshape(len(quarters), 3, -1).mean(axis=1)
+            for table in (self._log_parts(months), self.seen.reindex(months, fill_value=False).to_numpy())
+        )
+        (weight,) = self._parameters.columns("weight")
+        return np.diff(logs, axis=0, prepend=logs[:1]), (seen > 0) * weight
+
+    @property
+    def _parameters(self) -> FactorParameters:
+        if self.parameters is None:
+            raise InputError("This tracker is empty: none of its indicators was usable.")
+        return self.parameters
+
+    def _log_parts(self, months: pd.PeriodIndex) -> Array:
+        """Each indicator's part of the log level, projected to the months that have no data."""
+        weight, mean = self._parameters.columns("weight", "mean")
+        autoregression, first = self._parameters.autoregression, self.level.index[0].ordinal
+        moves, position = self.parts.to_numpy()[1:], months.asi8 - first
+        before, after = max(0, -position[0]), max(0, position[-1] - len(moves))
+        # A shock is not projected: the level stays where the shock left it.
+        calm = moves / factor_volatility(self.volatility.to_numpy()[1:, None])
+        earlier = project(calm[::-1], autoregression, before)[::-1]
+        moves = np.vstack([0 * weight, earlier, moves, project(calm, autoregression, after)])
+        logs = moves.cumsum(axis=0)
+        return logs[before + position] - logs[before] + position[:, None] * weight * mean
 
 
 def fit_tracker(
@@ -142,13 +161,16 @@ def _track(
     months = signals.months[covered]
     volatility = _volatility(signals, parameters)
     extract = smooth if model == "dynamic" else _average
-    factor, error = extract(signals, parameters, volatility, covered)
+    parts, error = extract(signals, parameters, volatility, covered)
+    factor = parts.sum(axis=1)
     return Tracker(
         # Equation 13, with the drift that the factor lacks.
         level=pd.Series(100 * np.exp(np.r_[0, np.cumsum(parameters.drift + factor)]), months),
         growth_se=pd.Series(np.r_[np.nan, error], months),
         volatility=pd.Series(volatility[covered], months),
         loadings=parameters.indicators["correlation"],
+        parts=pd.DataFrame(np.vstack([0 * parts[0], parts]), months, signals.names),
+        seen=pd.DataFrame(np.isfinite(signals.monthly[covered]), months, signals.names),
         parameters=parameters,
         notes=(*notes, *_remarks(signals, parameters, volatility)),
     )
@@ -176,7 +198,7 @@ def _average(
     specific = variance / (1 - persistence**2) / np.where(signals.interpolated, to_monthly, 1)
     common = parameters.variance * quarterly_variance(parameters.autoregression) / to_monthly
     error = np.sqrt((1 - weights @ loading) ** 2 * common + weights**2 @ specific)
-    return np.nansum(weights * changes, axis=1), volatility[months][1:] * error
+    return np.nan_to_num(weights * changes), volatility[months][1:] * error
 
 
 def _remarks(signals: Signals, parameters: FactorParameters, volatility: Array) -> list[Note]:
@@ -199,4 +221,5 @@ def _remarks(signals: Signals, parameters: FactorParameters, volatility: Array) 
 
 def _no_tracker(notes: list[Note]) -> Tracker:
     nothing = pd.Series(index=pd.PeriodIndex([], freq="M"), dtype=float)
-    return Tracker(nothing, nothing, nothing, pd.Series(dtype=float), None, tuple(notes))
+    table = pd.DataFrame(index=nothing.index)
+    return Tracker(nothing, nothing, nothing, pd.Series(dtype=float), table, table, None, tuple(notes))

@@ -33,7 +33,10 @@ class _Innovations:
 def smooth(
     signals: Signals, parameters: FactorParameters, volatility: Array, months: slice
 ) -> tuple[Array, Array]:
-    """The factor in each of `months` after the first, given all data, and its standard error."""
+    """Each indicator's part of the factor, in `months` after the first, and its standard error.
+
+    The smoother is linear, so an indicator's part is the factor that its data alone would give.
+    """
     count = months.stop - months.start
     # The unknowns are F in each month, then the values missing inside each series.
     dates = [np.arange(count)]
@@ -144,11 +147,12 @@ def _solve(blocks: list[_Innovations], dates: Positions, count: int) -> tuple[Ar
     bands = np.zeros(((normal.row - normal.col).max() + 1, len(dates)))
     bands[normal.row - normal.col, normal.col] = normal.data
     cholesky = linalg.cholesky_banded(bands, lower=True)
-    known = np.concatenate([block.known for block in blocks])
+    # The first and last blocks are the factor's own, and hold no data.
+    known = linalg.block_diag(*(block.known[:, None] for block in blocks))[:, 1:-1]
     level = linalg.cho_solve_banded((cholesky, True), -(design.T @ known))[place[:count]]
 
     differences = np.zeros((len(dates), count - 1), order="F")
     differences[place[1:count], np.arange(count - 1)] = 1
     differences[place[: count - 1], np.arange(count - 1)] = -1
     whitened, _ = linalg.lapack.dtbtrs(cholesky, differences, uplo="L", overwrite_b=True)
-    return np.diff(level), np.sqrt(np.einsum("ij,ij->j", whitened, whitened))
+    return np.diff(level, axis=0), np.sqrt(np.einsum("ij,ij->j", whitened, whitened))

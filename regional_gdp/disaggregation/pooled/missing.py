@@ -1,9 +1,11 @@
 """The signals that were not observed: late, not yet started, or never collected in a region."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from regional_gdp.arrays import Array
+from regional_gdp.arrays import Array, Mask
 
 # Two indicators count as unrelated for this many observations, so a short overlap says little.
 UNRELATED = 20.0
@@ -22,7 +24,36 @@ def fill_missing(signals: Array, variance: Array) -> Array:
     return _carry_on(_from_others(signals, variance), seen, variance)
 
 
+def credit_observed(signals: Array, effects: Array, slopes: Array, variance: Array) -> Array:
+    """Pass the effect of each missing signal to those that it was inferred from.
+
+    `effects` are the completed signals times `slopes` (regions x k).
+    """
+    k, credited = signals.shape[2], effects.reshape(-1, signals.shape[2]).copy()
+    trusted = (slopes[:, None] * _trust(variance)).reshape(-1, k)
+    for rows, known, on_known in _regressions(signals, variance):
+        if known.any():
+            given = np.ix_(rows, known)
+            passed = trusted[np.ix_(rows, ~known)] @ on_known.T
+            credited[given] += signals.reshape(-1, k)[given] * passed
+            credited[np.ix_(rows, ~known)] = 0.0
+    return credited.reshape(signals.shape)
+
+
 def _from_others(signals: Array, variance: Array) -> Array:
+    filled = np.nan_to_num(signals).reshape(-1, signals.shape[2])
+    for rows, known, slopes in _regressions(signals, variance):
+        filled[np.ix_(rows, ~known)] = filled[np.ix_(rows, known)] @ slopes
+    return np.where(np.isnan(signals), _trust(variance) * filled.reshape(signals.shape), signals)
+
+
+def _trust(variance: Array) -> Array:
+    """Slopes from calm quarters may not hold in a shock, so there a guess falls towards half."""
+    return (1 + 1 / np.sqrt(variance))[:, None] / 2
+
+
+def _regressions(signals: Array, variance: Array) -> Iterator[tuple[Array, Mask, Array]]:
+    """For each pattern of missing signals: its rows, those known, and the others' slopes on them."""
     k = signals.shape[2]
     filled = np.nan_to_num(signals).reshape(-1, k)
     seen = np.isfinite(signals).reshape(-1, k)
@@ -34,11 +65,7 @@ def _from_others(signals: Array, variance: Array) -> Array:
     for rows in pd.DataFrame(seen).groupby(list(range(k))).indices.values():
         known = seen[rows[0]]
         slopes = np.linalg.solve(moments[np.ix_(known, known)], moments[np.ix_(known, ~known)])
-        filled[np.ix_(rows, ~known)] = filled[np.ix_(rows, known)] @ slopes
-    # The slopes come from calm quarters and may not hold in a shock, so there the guess falls
-    # towards halfway between them and no gap at all.
-    trust = (1 + 1 / np.sqrt(variance))[:, None] / 2
-    return np.where(np.isnan(signals), trust * filled.reshape(signals.shape), signals)
+        yield rows, known, slopes
 
 
 def _carry_on(signals: Array, seen: np.ndarray, variance: Array) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from regional_gdp.disaggregation.pooled.missing import credit_observed
 from regional_gdp.disaggregation.pooled.annual import annual_gaps, nearest_shares, year_weights
 from regional_gdp.disaggregation.pooled.gls import PanelFit, fit_panel
 from regional_gdp.disaggregation.pooled.remarks import fit_notes, indicator_notes
@@ -76,6 +77,9 @@ def fit_pooled(
     fitted = nation * np.exp(np.cumsum(effects.sum(axis=2), axis=1))
     walk = Walk(volume.dropna(how="all"), national, np.ones(len(index)))
     values = walk.benchmark((fitted * np.exp(np.cumsum(fit.residual, axis=1))).T)
+    if signals:
+        missing = np.dstack([np.isnan(signal.growth) for signal in signals.values()])
+        effects = credit_observed(np.where(missing, np.nan, regressors), effects, fit.regional, multiple)
     effects[:, 0] = 0.0  # The first quarter has no growth.
     return PooledFit(
         values=pd.DataFrame(values, index, regions),

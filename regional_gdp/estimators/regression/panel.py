@@ -5,8 +5,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from regional_gdp.estimators.regression.effects import split_gaps
+from regional_gdp.disaggregation.pooled.annual import nearest_shares
 from regional_gdp.errors import InputError
-from regional_gdp.estimators.interface import Evidence, Part, Paths, log_growth
+from regional_gdp.estimators.interface import NATION, Evidence, Part, Paths, log_growth
 from regional_gdp.estimators.regression.region import RegionEstimate, Regressions
 from regional_gdp.notes import locate
 
@@ -43,10 +45,16 @@ def as_paths(evidence: Evidence, regressions: Regressions) -> Paths:
             rows[table] += [{"region": region} | line for line in lines]
     values = pd.DataFrame({r: e.values.to_numpy() for r, e in estimates.items()}, nation.index)
     fitted = pd.DataFrame({r: e.fitted.to_numpy() for r, e in estimates.items()}, nation.index)
+    national = log_growth(nation.volume.to_frame()).to_numpy() + regressions.news
+    gaps = log_growth(fitted) - national
+    shares = nearest_shares(evidence.inputs.nominal, nation.index).iloc[-1][gaps.columns]
+    effects = [estimate.effects for estimate in estimates.values()]
+    split = split_gaps(gaps.to_numpy(), effects, shares.to_numpy(), regressions.carry)
+    parts = {Part("indicator", name): 0 * gaps + own for name, own in split.items()}
     return Paths.of(
         values,
         nation,
-        {Part("indicator"): log_growth(fitted.div(nation.volume, axis="index"))},
+        {NATION: 0 * gaps + national, **parts},
         indicators={region: estimate.indicators for region, estimate in estimates.items()},
         tables={table: pd.DataFrame(lines) for table, lines in rows.items()},
         notes=regressions.notes

@@ -1,11 +1,13 @@
 """A region's regression on its indicators, and following the nation where that cannot be had."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from regional_gdp.arrays import Array
+from regional_gdp.estimators.regression.effects import Effects, regressor_effects
 from regional_gdp.disaggregation import Disaggregation, DisaggregationOptions, fit_disaggregation
 from regional_gdp.disaggregation.models import SPARE_BENCHMARKS
 from regional_gdp.errors import InputError
@@ -50,14 +52,21 @@ class RegionEstimate:
     rows: dict[str, Rows] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     fallback: Note | None = None
+    effects: Effects | None = None
 
 
 @dataclass(frozen=True)
 class Regressions:
-    """Every region's estimate, with the notes that concern them all."""
+    """Every region's estimate, with the notes that concern them all.
+
+    Once they are shrunk, ``carry`` turns moves of the regressions (quarters by regions) into moves
+    of the estimates, and ``news`` is the growth that they add to the nation's own forecast.
+    """
 
     regions: dict[str, RegionEstimate]
     notes: tuple[Note, ...] = ()
+    carry: Callable[[Array], Array] = np.asarray
+    news: Array | float = 0.0
 
 
 def follow_nation(
@@ -142,7 +151,8 @@ def accept(
     if fit.options.model == "boot-feibes-lisman":
         return RegionEstimate(values, fitted, rows=rows, notes=notes)
     regression = RegionRegression(regressors, span, _log_errors(annual, fit.prediction_errors))
-    return RegionEstimate(values, fitted, basis, regression, rows, notes)
+    effects = regressor_effects(regressors, fitted)
+    return RegionEstimate(values, fitted, basis, regression, rows, notes, effects=effects)
 
 
 def _uncovered(span: Span, quarters: pd.PeriodIndex) -> tuple[Note, ...]:

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from regional_gdp.estimators.regression.effects import elasticities
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.regressors import split_lag
 
@@ -38,10 +39,8 @@ def relative_growth(
     if regressors.min(axis=None) <= 0 or any(common[name].empty for name, _ in sources):
         return None
     logs = np.log(regressors.to_numpy())
-    explained = np.log(fitted.reindex(regressors.index).to_numpy())
-    # Over a year, so that a dynamic model shows its whole effect. A static one is met exactly.
-    elasticities = np.linalg.lstsq(logs[4:] - logs[:-4], explained[4:] - explained[:-4])[0]
+    slopes = elasticities(logs, fitted.reindex(regressors.index))
     quarters = regressors.index[1:]
     others = np.column_stack([common[name].reindex(quarters - lag) for name, lag in sources])
-    gaps = pd.Series(np.nan_to_num(np.diff(logs, axis=0) - others) @ elasticities, quarters)
+    gaps = pd.Series(np.nan_to_num(np.diff(logs, axis=0) - others) @ slopes, quarters)
     return gaps.reindex(fitted.index, fill_value=0.0).to_numpy()

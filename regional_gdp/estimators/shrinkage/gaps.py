@@ -74,7 +74,7 @@ def shrink(
     panel = _side_by_side(fits, volume.index, shares[regions].to_numpy(), nation)
     # Asking for forecasts must not move the estimates, so nothing is learnt from a forecast.
     past = nation.index <= max(latest, volume.index[-1].asfreq("Q", "end"))
-    slopes, shared = _shared_slopes(fits, panel, nation, past, selected)
+    own_slopes, slopes, shared = _shared_slopes(fits, panel, nation, past, selected)
     mix = _SHARED * np.isfinite(slopes)
     weights = _weigh(walk, panel, shared, mix)
     overfitted = selected & (weights.t < _OVERFITTED)
@@ -96,14 +96,16 @@ def shrink(
         weights.common * (nation.index > latest) * ((panel.active * panel.values) @ panel.shares)
     )
 
-    def path(gaps: Array) -> Array:
+    def weighed(gaps: Array) -> Array:
         smooth = without_noise(gaps, panel.active, variance, noise)
         if not past.all():
             smooth[past] = without_noise(gaps[past], panel.active[past], variance[past], noise)
-        growth = weight * smooth + ahead[:, None]
-        return walk.nation * np.exp(growth.cumsum(axis=0))
+        return weight * smooth
 
-    values, fitted = path(values), path(fitted)
+    values, fitted = (
+        walk.nation * np.exp((weighed(gaps) + ahead[:, None]).cumsum(axis=0))
+        for gaps in (values, fitted)
+    )
     for j, fit in enumerate(fits):
         if not fit.regression:  # It follows the nation already, however steep its annual path.
             values[:, j] = fit.values.to_numpy() * np.exp(ahead.cumsum())
@@ -123,7 +125,9 @@ def shrink(
             rows=fit.rows | {"regressions": (fit.rows["regressions"][0] | record,)},
             notes=fit.notes + (_unused(overfitted[j]) if fit.regression and not weight[j] else ()),
         )
-    return Regressions(shrunk, (*regressions.notes, _summary(weight[panel.active.any(axis=0)])))
+    notes = (*regressions.notes, _summary(weight[panel.active.any(axis=0)]))
+    drawn = 1 + mix * np.nan_to_num(slopes / np.where(own_slopes == 0, np.nan, own_slopes) - 1)
+    return Regressions(shrunk, notes, lambda moves: weighed(drawn * moves), ahead[:, None])
 
 
 def _side_by_side(
@@ -149,8 +153,8 @@ def _shared_slopes(
     nation: NationalPath,
     past: np.ndarray,
     selected: bool,
-) -> tuple[Array, Array]:
-    """The median elasticity of the regions with the same regressor, and the growth that it gives.
+) -> tuple[Array, Array, Array]:
+    """Each elasticity, the median of those with the same regressor, and the growth that it gives.
 
     The elasticity is NaN for a region whose regressors have none in common with others'.
     """
@@ -169,9 +173,10 @@ def _shared_slopes(
         )
         slopes[j] = (weight * indicator) @ fitted / max(weight @ indicator**2, 1e-18)
         alike[fit.regression.regressors.columns[0], slopes[j] > 0].append(j)
+    own = slopes.copy()
     for members in alike.values():
         slopes[members] = np.median(slopes[members])
-    return slopes, np.nan_to_num(slopes) * moves - national
+    return own, slopes, np.nan_to_num(slopes) * moves - national
 
 
 def _weigh(walk: Walk, panel: _Panel, shared: Array, mix: Array) -> Weights:
