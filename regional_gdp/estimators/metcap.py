@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from regional_gdp.estimators.regression.effects import Effects
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.estimators.interface import Estimator, Evidence, Paths
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression import region
+from regional_gdp.estimators.regression.effects import Effects
 from regional_gdp.estimators.regression.panel import as_paths, regress_regions
 from regional_gdp.estimators.regression.region import RegionEstimate, Regressions, follow_nation
 from regional_gdp.estimators.regression.spans import covered_span

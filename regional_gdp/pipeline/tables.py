@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from regional_gdp.pipeline.drivers import drivers_table
 from regional_gdp.accounts.groups import groups_of
 from regional_gdp.balancing import aggregate, contributions, require_passed
 from regional_gdp.notes import notes_table
 from regional_gdp.pipeline.chain import Run
+from regional_gdp.pipeline.drivers import drivers_table
 
 
 def release_tables(run: Run) -> dict[str, pd.DataFrame]:

@@ -65,7 +65,10 @@ class Tracker:
         months = pd.period_range(quarters[0].asfreq("M", "start"), periods=3 * len(quarters))
         logs, seen = (
             table.reshape(len(quarters), 3, -1).mean(axis=1)
-            for table in (self._log_parts(months), self.seen.reindex(months, fill_value=False).to_numpy())
+            for table in (
+                self._log_parts(months),
+                self.seen.reindex(months, fill_value=False).to_numpy(),
+            )
         )
         (weight,) = self._parameters.columns("weight")
         return np.diff(logs, axis=0, prepend=logs[:1]), (seen > 0) * weight
@@ -222,4 +225,6 @@ def _remarks(signals: Signals, parameters: FactorParameters, volatility: Array) 
 def _no_tracker(notes: list[Note]) -> Tracker:
     nothing = pd.Series(index=pd.PeriodIndex([], freq="M"), dtype=float)
     table = pd.DataFrame(index=nothing.index)
-    return Tracker(nothing, nothing, nothing, pd.Series(dtype=float), table, table, None, tuple(notes))
+    return Tracker(
+        nothing, nothing, nothing, pd.Series(dtype=float), table, table, None, tuple(notes)
+    )

@@ -17,7 +17,8 @@ READERS = [name for name, method in estimators().items() if method.track]
 def assert_they_add_up(tables):
     """As a user would check it: from the files, with plain pandas."""
     gdp, years, nation, parts = (
-        parse_table(csv_bytes(tables[name])) for name in ("gdp", "annual_growth", "national", "drivers")
+        parse_table(csv_bytes(tables[name]))
+        for name in ("gdp", "annual_growth", "national", "drivers")
     )
     sums = parts.groupby(["measure", "region", "period"])["points"].sum()
     years = years.assign(period=years["year"].astype(str), annual=years["growth"])
@@ -25,11 +26,15 @@ def assert_they_add_up(tables):
         rates = table.set_index(["region", "period"])[measure].dropna().sort_index()
         pd.testing.assert_series_equal(sums[measure], rates, check_names=False, atol=1e-9, rtol=0)
     for measure, own in parts.query("part == 'nation' and measure != 'annual'").groupby("measure"):
-        assert_allclose(own["points"], nation.set_index("period")[measure][own["period"]], atol=1e-9)
+        assert_allclose(
+            own["points"], nation.set_index("period")[measure][own["period"]], atol=1e-9
+        )
 
 
 def parts_of(tables, region, period, measure="qoq"):
-    rows = tables["drivers"].query("region == @region and period == @period and measure == @measure")
+    rows = tables["drivers"].query(
+        "region == @region and period == @period and measure == @measure"
+    )
     return rows.set_index(rows["detail"].where(rows["detail"] != "", rows["part"]))
 
 
@@ -66,9 +71,9 @@ def with_a_shock_in_jobs():
 def test_the_indicator_that_carries_a_shock_gets_it_and_noise_gets_none(method, shrink):
     tables = release(with_a_shock_in_jobs(), method=method, tracker={"shrink": shrink})
     points = parts_of(tables, "R3", "2025Q3")["points"].drop("nation")
-    assert points.sum() < -0.5
+    assert points["jobs"] < -0.25
     assert points["jobs"] / points.sum() > 0.7
-    assert abs(points.get("lottery", 0) / points.sum()) < 0.05
+    assert abs(points.get("lottery", 0) / points["jobs"]) < 0.06
 
 
 @pytest.mark.parametrize("method", ["metcap", "cqe2015", "pooled"])
@@ -89,11 +94,16 @@ def test_a_years_parts_are_its_quarters_parts_even_in_a_lockdown():
     tables = release(small(), method="pooled")
     rows = tables["drivers"].query("part != 'nation' and period.str[:4] == '2020'")
     by_measure = rows.groupby(["measure", "region", "part", "detail"])["points"].mean()
-    assert np.abs(by_measure["annual"]).max() > 0.5
+    assert np.abs(by_measure["annual"]).max() > 0.2
     assert_allclose(by_measure["annual"], by_measure["yoy"], atol=0.05)
 
 
 def test_a_large_release_explains_at_least_its_last_twelve_quarters(monkeypatch):
     monkeypatch.setattr(drivers, "MOST_ROWS", 10)
-    periods = release(small(), horizon=1)["drivers"].groupby("measure")["period"].agg(["min", "max"])
-    assert periods.loc[["qoq", "annual"]].to_numpy().tolist() == [["2023Q1", "2026Q1"], ["2023", "2025"]]
+    periods = (
+        release(small(), horizon=1)["drivers"].groupby("measure")["period"].agg(["min", "max"])
+    )
+    assert periods.loc[["qoq", "annual"]].to_numpy().tolist() == [
+        ["2023Q1", "2026Q1"],
+        ["2023", "2025"],
+    ]

@@ -53,7 +53,7 @@ def _trust(variance: Array) -> Array:
 
 
 def _regressions(signals: Array, variance: Array) -> Iterator[tuple[Array, Mask, Array]]:
-    """For each pattern of missing signals: its rows, those known, and the others' slopes on them."""
+    """For each pattern of missing signals: its rows, those known, and the rest's slopes on them."""
     k = signals.shape[2]
     filled = np.nan_to_num(signals).reshape(-1, k)
     seen = np.isfinite(signals).reshape(-1, k)

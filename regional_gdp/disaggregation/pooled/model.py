@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from regional_gdp.disaggregation.pooled.missing import credit_observed
 from regional_gdp.disaggregation.pooled.annual import annual_gaps, nearest_shares, year_weights
 from regional_gdp.disaggregation.pooled.gls import PanelFit, fit_panel
+from regional_gdp.disaggregation.pooled.missing import credit_observed
 from regional_gdp.disaggregation.pooled.remarks import fit_notes, indicator_notes
 from regional_gdp.disaggregation.pooled.signals import Signal, as_regressors, extract_signal
 from regional_gdp.disaggregation.walk import Walk
@@ -79,7 +79,9 @@ def fit_pooled(
     values = walk.benchmark((fitted * np.exp(np.cumsum(fit.residual, axis=1))).T)
     if signals:
         missing = np.dstack([np.isnan(signal.growth) for signal in signals.values()])
-        effects = credit_observed(np.where(missing, np.nan, regressors), effects, fit.regional, multiple)
+        effects = credit_observed(
+            np.where(missing, np.nan, regressors), effects, fit.regional, multiple
+        )
     effects[:, 0] = 0.0  # The first quarter has no growth.
     return PooledFit(
         values=pd.DataFrame(values, index, regions),

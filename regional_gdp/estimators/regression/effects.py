@@ -2,7 +2,8 @@
 
 An indicator is credited with how it moved against the same indicator in the other regions, times
 its weight. What is left of the gap is the region's response to moves that all regions share, and
-goes to the indicators in proportion to those moves. Neither step depends on any order.
+goes to the indicators in proportion to those moves. Neither step depends on any order, and an
+indicator that is not out gets nothing while any other is.
 """
 
 from collections.abc import Callable, Sequence
@@ -62,8 +63,10 @@ def split_gaps(
             np.add.at(weights[:, :, region], terms, own.weights.T)
     everywhere = (np.sign(weights) * growth) @ shares / np.maximum(np.abs(weights) @ shares, 1e-300)
     common = weights * everywhere[:, :, None]
-    parts = np.reshape([carry(own) for own in growth - common], growth.shape)
-    # In a quarter with no shared move, the indicators count by their usual effect.
-    stake = np.abs(common) + 1e-9 * np.abs(growth).mean(axis=1, keepdims=True)
+    at_hand = weights != 0
+    parts = at_hand * np.reshape([carry(own) for own in at_hand * growth - common], growth.shape)
+    # Failing a shared move, those at hand count by their usual effect, and failing them, all.
+    usual = np.abs(growth).mean(axis=1, keepdims=True)
+    stake = np.abs(common) + 1e-9 * usual * (at_hand | ~at_hand.any(axis=0))
     parts += (gaps - parts.sum(axis=0)) * stake / np.maximum(stake.sum(axis=0), 1e-300)
     return dict(zip(names, parts, strict=True))

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from regional_gdp.estimators.regression.effects import split_gaps
 from regional_gdp.disaggregation.pooled.annual import nearest_shares
 from regional_gdp.errors import InputError
 from regional_gdp.estimators.interface import NATION, Evidence, Part, Paths, log_growth
+from regional_gdp.estimators.regression.effects import split_gaps
 from regional_gdp.estimators.regression.region import RegionEstimate, Regressions
 from regional_gdp.notes import locate
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.arrays import Array
-from regional_gdp.estimators.regression.effects import Effects, regressor_effects
 from regional_gdp.disaggregation import Disaggregation, DisaggregationOptions, fit_disaggregation
 from regional_gdp.disaggregation.models import SPARE_BENCHMARKS
 from regional_gdp.errors import InputError
 from regional_gdp.estimators.nation import NationalPath
+from regional_gdp.estimators.regression.effects import Effects, regressor_effects
 from regional_gdp.estimators.regression.spans import Span, covered_years
 from regional_gdp.indicators import extend
 from regional_gdp.notes import Note, locate

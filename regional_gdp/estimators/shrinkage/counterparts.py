@@ -10,9 +10,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from regional_gdp.estimators.regression.effects import elasticities
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.regressors import split_lag
+from regional_gdp.estimators.regression.effects import elasticities
 
 Quarterly = Mapping[str, Mapping[str, pd.Series]]
 
