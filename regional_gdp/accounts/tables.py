@@ -1,5 +1,6 @@
 """One vintage of inputs, read and checked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -20,6 +21,24 @@ class IndicatorMeta:
     deflator: str | None = None
     lag_days: int | None = None
     role: Literal["indicator", "deflator", "sector"] = "indicator"
+    unit: str = ""
+    source: str = ""
+    name_en: str = ""
+    name_es: str = ""
+    unit_en: str = ""
+    unit_es: str = ""
+
+
+# The fields that only say what to call an indicator. They change no figure.
+CAPTIONS = ("unit", "source", "name_en", "name_es", "unit_en", "unit_es")
+
+
+def indicator_names(meta: Mapping[str, IndicatorMeta]) -> pd.DataFrame:
+    """A release's table of that name."""
+    columns = ["indicator", "name", *CAPTIONS]
+    return pd.DataFrame(
+        [[getattr(own, c) for c in columns] for own in meta.values()], None, columns
+    )
 
 
 @dataclass(frozen=True, eq=False)

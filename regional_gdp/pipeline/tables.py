@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.accounts.groups import groups_of
+from regional_gdp.accounts.tables import indicator_names
 from regional_gdp.balancing import aggregate, contributions, require_passed
 from regional_gdp.notes import notes_table
 from regional_gdp.pipeline.chain import Run
@@ -42,6 +43,7 @@ def release_tables(run: Run) -> dict[str, pd.DataFrame]:
         "current_prices": stacked({"nominal": balanced.current_prices}),
         "groups": _groups(run),
         "indicators": _indicators(run),
+        "indicator_names": indicator_names(run.inputs.meta),
         "seasonal_models": pd.DataFrame(
             {"region": region, "indicator": name} | indicator.description
             for (region, name), indicator in run.adjusted.items()

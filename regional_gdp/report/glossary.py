@@ -17,7 +17,8 @@ class Glossary:
         """The mark of simulated data is shown once on a page, not on each name."""
         bare = unlabelled(name)
         given = (self.own[key] for key in (code, name, bare) if key in self.own)
-        return next(given, self.common.get(bare, bare))
+        clauses = [self.common.get(clause, "") for clause in bare.split(", ")]
+        return next(given, self.common.get(bare) or (", ".join(clauses) if all(clauses) else bare))
 
     def heading(self, column: str) -> str:
         """A column of the inputs, such as a grouping."""

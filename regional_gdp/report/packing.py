@@ -23,6 +23,11 @@ def pack(values: ArrayLike, decimals: int = 1) -> dict[str, Any]:
     return {"unit": unit, "packed": np.where(known, steps, np.array(None)).tolist()}
 
 
+def exact(values: ArrayLike) -> dict[str, Any]:
+    """An array that the page sorts by or computes with, where two values must not seem equal."""
+    return pack(values, 8)
+
+
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A short table's rows, with null for what is missing."""
     return list(json.loads(table.to_json(orient="records", double_precision=6)))

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from regional_gdp.analysis.cycles.panel import NATION
 from regional_gdp.notes import NOTE_COLUMNS, read_note
 from regional_gdp.notes.note import VERBATIM
 from regional_gdp.notes.wording import Language, word_periods
@@ -24,7 +25,6 @@ from regional_gdp.text import plain
 THIN_COVERAGE = 0.5
 # Points by which a year's growth must differ from the official rate to show at one decimal.
 VISIBLE_GAP = 0.05
-STATUSES = ("benchmarked", "provisional", "nowcast", "forecast")
 INDICATOR_NAMES = "indicator_names"
 # The row of `value_added` that is no sector: taxes and the discrepancy.
 OTHER = "other"
@@ -187,17 +187,16 @@ class Publication:
 
     @cached_property
     def latest_rows(self) -> pd.DataFrame:
-        """That quarter's rows of ``gdp``, by region, the fastest first.
+        """That quarter's rows of ``gdp``, by region, the fastest first and the thin last.
 
-        A figure is ``thin`` if it rests on few indicator values and is not known for sure. The
-        others have a ``rank``.
+        A figure is ``thin`` if it rests on few indicator values and is not known for sure. It
+        is shown, but never ranked.
         """
         gdp = self.table("gdp")
         rows = gdp[gdp["period"] == str(self.latest)].set_index("region").loc[self.names.index]
         thin = (rows["coverage"] < THIN_COVERAGE) & (rows["qoq_high"] - rows["qoq_low"] > 1e-4)
-        rank = rows["qoq"].mask(thin).rank(method="min", ascending=False)
-        rows = rows.assign(name=self.names, thin=thin, rank=rank)
-        return rows.sort_values("qoq", ascending=False, kind="stable")
+        rows = rows.assign(name=self.names, thin=thin)
+        return rows.sort_values(["thin", "qoq"], ascending=[True, False])
 
     @cached_property
     def official_gaps(self) -> pd.DataFrame:
@@ -259,7 +258,7 @@ class Publication:
             code, glossary = row["indicator"], self.glossary
             return Described(glossary(name or code, code), glossary(unit), glossary(source))
 
-        rows = self.table(INDICATOR_NAMES).fillna("").astype(str).to_dict("records")
+        rows = self.table(INDICATOR_NAMES).astype(object).fillna("").astype(str).to_dict("records")
         return {row["indicator"]: described(row) for row in rows}
 
     @cached_property
@@ -291,6 +290,13 @@ class Publication:
             notes["reason"] = said.map(dict(enumerate(n.worded(self.language) for n in read)))
             notes["untranslated"] = said.map(dict(enumerate(n.code == VERBATIM for n in read)))
             notes["period"] = [word_periods(str(p), self.language) for p in notes["period"]]
+        regions = self.names.to_dict() | {self.release.manifest["nation"]: self.nation}
+        regions[NATION] = self.nation
+        indicators = {code: own.name for code, own in self.indicators.items()}
+        notes["place"] = [
+            " · ".join(filter(None, (regions.get(r, r), indicators.get(i, i), str(period))))
+            for r, i, period in notes[["region", "indicator", "period"]].to_numpy()
+        ]
         return notes.sort_values("kind", key=lambda kinds: kinds.map(_KINDS.index), kind="stable")
 
 

@@ -7,11 +7,18 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
+import jinja2
 import pandas as pd
 
 
 def resource(path: str) -> str:
     return files("regional_gdp.report").joinpath(path).read_text(encoding="utf-8")
+
+
+def rendered(template: str, **values: object) -> bytes:
+    """A page, in which every value is text unless the template says otherwise."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(resource(template)).render(values).encode("utf-8")
 
 
 @dataclass(frozen=True)

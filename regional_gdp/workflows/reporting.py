@@ -6,8 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import indicator_names
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import ReadOptions, SourceFile, read_table
+from regional_gdp.inputs import ReadOptions, SourceFile
+from regional_gdp.inputs.reading import Reading
+from regional_gdp.inputs.tables.descriptions import read_meta
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.pipeline.settings_file import FORMAT_VERSION, parse_settings
@@ -24,7 +27,7 @@ from regional_gdp.report import (
     workbook_bytes,
 )
 from regional_gdp.report.glossary import Glossary
-from regional_gdp.report.publication import INDICATOR_NAMES, Described
+from regional_gdp.report.publication import INDICATOR_NAMES
 from regional_gdp.store.runner import Progress, no_progress
 from regional_gdp.workflows.cycle_files import read_cycles
 from regional_gdp.workflows.explaining import (
@@ -104,9 +107,8 @@ def refresh_report(
         written = write_report(release, project, options, progress, explain=False)
     # What the report was to show is safe in the release, and must not seem to have failed.
     except Exception as error:
-        return Refreshed(
-            None, (str(Note("report.out_of_date", error=error, folder=release.folder)),)
-        )
+        stale = Note("report.out_of_date", error=error, folder=release.folder)
+        return Refreshed(None, (str(stale),))
     return Refreshed(written.report, written.warnings)
 
 
@@ -135,7 +137,7 @@ def _older_tables(release: Release) -> dict[str, pd.DataFrame]:
         return {}
     file = SourceFile(source["name"], release.read(source["file"]))
     options = ReadOptions(encoding=release.manifest["settings"]["inputs"]["encoding"])
-    return {INDICATOR_NAMES: read_table(file, ["indicator"], list(Described._fields), options)}
+    return {INDICATOR_NAMES: indicator_names(read_meta(file, Reading(options, file.name)))}
 
 
 def _last_options(release: Release) -> ReportSettings | None:

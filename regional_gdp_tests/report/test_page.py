@@ -64,19 +64,32 @@ def test_the_carry_over_of_the_nation_is_its_growth_at_a_standstill(release):
     ("rates", "title", "unsure"),
     [
         ([2, 1, 0.5, 0.4], "GDP grew in every region", ""),
-        ([2, 1, 0.04, -0.4], "GDP grew in 2 of 4 regions", "In one region the band spans"),
-        ([0.1, -0.1, -0.2, -3], "GDP fell in 3 of 4 regions", "In 3 regions the band spans"),
-        ([0.04, 0, 0, -0.04], "GDP was flat in every region", "Every band spans"),
+        ([2, 1, 0.5, 0.32], "GDP clearly grew in 3 of 4 regions", "In one region the 90% band"),
+        ([2, 1, 0.04, -0.4], "GDP clearly grew in 2 and fell in 1 of 4 regions", "In one region"),
+        ([0.1, -0.1, -2, -3], "GDP clearly fell in 2 of 4 regions", "In 2 regions the 90% band"),
+        (
+            [0.3, 0.2, 0.2, 0.1],
+            "in most regions the direction is uncertain",
+            "Every region’s 90% band",
+        ),
     ],
 )
-def test_the_headline_counts_rates_as_shown_and_says_whose_sign_is_unsure(
+def test_the_headline_counts_a_region_only_if_its_band_shows_clear_of_zero(
     release, rates, title, unsure
 ):
     publication, rates = Publication(release), np.array(rates)
-    publication.latest_rows[["qoq", "qoq_low", "qoq_high"]] = np.c_[rates, rates - 0.3, rates + 0.3]
-    found = headline(publication)
-    assert found.title == f"{title} in the fourth quarter of 2025"
-    assert unsure in found.lead and ("band spans" in found.lead) == bool(unsure)
+    rows = publication.latest_rows.assign(qoq=rates, qoq_low=rates - 0.3, qoq_high=rates + 0.3)
+    found = headline(publication, rows)
+    assert title in found.title and "in the fourth quarter of 2025" in found.title
+    assert unsure in found.lead and ("includes zero" in found.lead) == bool(unsure)
+
+
+def test_a_thinly_covered_region_is_never_named_the_fastest_or_the_slowest(release):
+    publication = Publication(release)
+    rows = publication.latest_rows
+    assert rows["thin"].to_dict() == {"R1": False, "R3": False, "R4": False, "R2": True}
+    ends = headline(publication, rows.assign(qoq=[3.0, 2.0, 1.0, -9.0])).lead
+    assert f"from {rows['name'].iloc[0]} (3.0%) to {rows['name'].iloc[2]} (1.0%)" in ends
 
 
 def test_spanish_has_its_own_words_and_numbers(release):

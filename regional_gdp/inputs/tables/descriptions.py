@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from regional_gdp.accounts.tables import IndicatorMeta
+from regional_gdp.accounts.tables import CAPTIONS, IndicatorMeta
 from regional_gdp.inputs.layout.columns import Table
 from regional_gdp.inputs.layout.figures import TableSource, find_records, without_footnotes
 from regional_gdp.inputs.layout.vocabulary import KEYWORDS
@@ -68,7 +68,7 @@ def _each_once(table: Table, key: str, reading: Reading) -> Table:
 
 
 def read_meta(source: TableSource, reading: Reading) -> dict[str, IndicatorMeta]:
-    optional = ["name", "deflator", "lag_days", *_CHOICES]
+    optional = ["name", "deflator", "lag_days", *_CHOICES, *CAPTIONS]
     table = without_footnotes(find_records(source, ["indicator"], optional, reading), reading)
     table = _each_once(table, "indicator", reading)
     columns = {name: [""] * len(table) for name in optional}
@@ -88,6 +88,7 @@ def read_meta(source: TableSource, reading: Reading) -> dict[str, IndicatorMeta]
             None if _is_blank(cells["deflator"]) else cells["deflator"],
             _days(cells["lag_days"], at, reading),
             words["role"] or ("deflator" if fold(code) in deflators else "indicator"),
+            **{name: cells[name] for name in CAPTIONS},
         )
     return entries
 

@@ -3,6 +3,7 @@
 // Regions, quarters and years are positions, counted from 0. A missing figure is null.
 //   data.codes[region], data.names[region], data.shares[region] of national GDP in percent
 //   data.gdp.<column of gdp.csv>[region][quarter]
+//   data.now.<column of gdp.csv>[region], the latest quarter's, exact enough to sort by
 //   data.annual.<column of annual_growth.csv>[region][year], and .gap from the official rate
 //   data.nation.name, .volume[quarter], .qoq[quarter], .yoy[quarter], .annual[year]
 //   data.latest is the last quarter of the national accounts; any after it are forecasts.
@@ -40,9 +41,10 @@ const regions = range(0, data.codes.length);
 const regionOf = new Map(data.codes.map((code, region) => [code, region]));
 const bySize = regions.toSorted((a, b) => data.shares[b] - data.shares[a]);
 const [largestRegion] = bySize;
-const latestOf = (column, region) => data.gdp[column][region][data.latest];
-const ranked = (rate) => regions.toSorted((a, b) => latestOf(rate, b) - latestOf(rate, a));
+const latestOf = (column, region) => data.now[column][region];
 const statusOf = (region, quarter) => data.statuses[data.gdp.status[region][quarter]];
-const isThin = (region) => latestOf("coverage", region) < data.thinCoverage;
+const isThin = (region) => data.thin[region];
+/** The fastest first. Thinly covered regions have no rank, and come last. */
+const ranked = (rate) => regions.toSorted((a, b) => isThin(a) - isThin(b) || latestOf(rate, b) - latestOf(rate, a));
 const markedName = (region) => data.names[region] + (isThin(region) ? " †" : "");
 const indicatorName = (code) => lookUp(data.indicatorNames, code) ?? code;

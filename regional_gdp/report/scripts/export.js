@@ -5,14 +5,15 @@ function standalone(chart, title, subtitle, note) {
   const margin = 20;
   let y = margin;
   const block = (words, size, style) =>
-    wrap(words ?? "", width * 0.92, size).map((line) =>
+    wrap(words || "", width * 0.92, size).map((line) =>
       text(margin, (y += size * 1.4) - size * 0.7, line, { "font-size": size, ...style }),
     );
   const head = [block(title, 16, { "font-weight": 600 }), block(subtitle, 12, MUTED)];
   const copy = filled(chart.cloneNode(), { x: margin, y: (y += 10) }, [...chart.cloneNode(true).children]);
   for (const link of copy.querySelectorAll("a")) link.removeAttribute("href");
   y += height + 8;
-  const foot = [block(note, 11, MUTED), block(data.imprint, 11, MUTED)];
+  const key = chart.textContent.includes("†") && !note?.includes("†") ? say("thin_means") : "";
+  const foot = [note, key, data.imprint].map((words) => block(words, 11, MUTED));
   const size = { width: width + 2 * margin, height: Math.ceil(y + margin) };
   return canvas(size.width, size.height, svg("rect", { ...size, fill: "#fff" }), head, copy, foot);
 }

@@ -27,7 +27,11 @@ function figure({ title, subtitle, note, draw, context }) {
     if (!plot.isConnected) resizing.unobserve(plot);
     if (!plot.clientWidth || plot.clientWidth === drawnAt) return;
     drawnAt = plot.clientWidth;
-    fill(plot, draw(drawnAt)).firstChild.setAttribute("aria-label", title);
+    const chart = fill(plot, draw(drawnAt)).firstChild;
+    chart.setAttribute("aria-label", title);
+    // One that needs more room than there is scrolls, as a wide table does.
+    if (plot.classList.toggle("scroller", Number(chart.getAttribute("width")) > drawnAt)) plot.tabIndex = 0;
+    else plot.removeAttribute("tabindex");
   });
   resizing.observe(plot);
   const fullTitle = context ? `${context}: ${title}` : title;
@@ -115,7 +119,7 @@ function colourKey({ breaks, colours, label }, x, y, width) {
   ];
 }
 
-const tooltip = document.body.appendChild(html("div", { class: "tooltip", hidden: true }));
+const tooltip = document.body.appendChild(html("div", { class: "tooltip", hidden: true, "aria-hidden": "true" }));
 const hideTooltip = () => (tooltip.hidden = true);
 addEventListener("scroll", hideTooltip, { passive: true });
 

@@ -2,7 +2,10 @@
 
 const sections = new Map();
 
-/** `build(content, own)` fills a section's element, from the data that its Python file gave. */
+/**
+ * `build(content, own)` fills a section's element, from the data that its Python file gave.
+ * It is called again when a link changes what the section has `remembered`.
+ */
 function section(name, build) {
   sections.set(name, build);
 }
@@ -23,32 +26,42 @@ function setPrinting(printing) {
   drawCharts();
 }
 
+/** Marks the section in view, and shows an arrow on each side that hides more of the contents. */
 function followReader() {
-  const links = [...document.querySelectorAll("nav a")];
+  const [back, bar, forward] = document.querySelector("nav").children;
+  const showArrows = () => {
+    back.hidden = bar.scrollLeft < 1;
+    forward.hidden = bar.scrollLeft + bar.clientWidth > bar.scrollWidth - 2;
+  };
+  [back, forward].forEach((arrow, i) => (arrow.onclick = () => bar.scrollBy((i - 0.5) * bar.clientWidth, 0)));
+  bar.addEventListener("scroll", showArrows, { passive: true });
+  new ResizeObserver(showArrows).observe(bar);
   const mark = (entries) => {
     const entered = entries.findLast((entry) => entry.isIntersecting);
-    for (const link of entered ? links : []) {
+    for (const link of entered ? bar.children : []) {
       link.ariaCurrent = link.hash === `#${entered.target.id}` ? "location" : null;
-      if (link.ariaCurrent) link.parentNode.scrollLeft = link.offsetLeft - 80;
+      if (link.ariaCurrent) bar.scrollLeft = link.offsetLeft - 100;
     }
   };
   const observer = new IntersectionObserver(mark, { rootMargin: "-25% 0px -74% 0px" });
   document.querySelectorAll("main > section").forEach((element) => observer.observe(element));
 }
 
-function start() {
-  for (const [name, build] of sections) {
-    try {
-      build(document.querySelector(`#${name} > .content`), data.sections[name]);
-    } catch (error) {
-      reportError(error); // One section's fault should not blank those after it.
-    }
+function buildSection(name) {
+  if (!sections.has(name)) return;
+  for (const notice of document.querySelectorAll(`#${name} > .unknown`)) notice.remove();
+  try {
+    sections.get(name)(document.querySelector(`#${name} > .content`), data.sections[name]);
+  } catch (error) {
+    reportError(error); // One section's fault should not blank those after it.
   }
-  drawCharts();
+}
+
+function start() {
+  [...sections.keys()].forEach(buildSection);
+  document.querySelector("main").ariaBusy = "false";
+  followAddress(buildSection);
   followReader();
   addEventListener("beforeprint", () => setPrinting(true));
   addEventListener("afterprint", () => setPrinting(false));
-  document.querySelector("main").ariaBusy = "false";
-  // The sections were empty when the browser looked for the one in the address.
-  document.getElementById(location.hash.slice(1).split("=")[0])?.scrollIntoView();
 }

@@ -14,11 +14,11 @@ function groupedByRegion(rows) {
 }
 
 /** Results open without shocks, so that one episode does not decide them. */
-const firstSample = (samples) => ("without_shocks" in samples ? "without_shocks" : "all");
+const aSample = (samples) => oneOf(["without_shocks", "all"].filter((sample) => sample in samples));
 
-function sampleChoice(samples, onChange) {
+function sampleChoice(samples, chosen, onChange) {
   const options = worded(["without_shocks", "all"], phaseWords);
-  return Object.keys(samples).length > 1 && choice(phaseWords("sample"), options, firstSample(samples), onChange);
+  return Object.keys(samples).length > 1 && choice(phaseWords("sample"), options, chosen, onChange);
 }
 
 /** The runs of quarters that are set aside as shocks. */

@@ -11,6 +11,8 @@ function pager({ items, size, text, show }) {
   const turn = (step) => () => {
     page += step;
     update();
+    // A disabled button would drop the keyboard's focus.
+    if ((step > 0 ? forward : back).disabled) (step > 0 ? back : forward).focus();
   };
   const find = (event) => {
     [page, query] = [0, plain(event.target.value.trim())];
@@ -85,7 +87,7 @@ function table({ title, columns, rows, pinned = [], size = regionPageSize, text,
     { class: "table" },
     title && html("h3", {}, title),
     pages.element,
-    html("div", { class: "scroller" }, grid),
+    html("div", { class: "scroller", tabindex: 0, role: "group", "aria-label": title }, grid),
     note && footnote(note),
   );
 }

@@ -31,12 +31,14 @@ function monthLabel(month, step) {
 function timeChart(width, { series, span, height = 250, rates, fullScale, format = number, keyed = true, shades = [] }) {
   const drawn = stackBars(series).map((each) => ({ kind: "line", ...each, points: pointsOf(each, span) }));
   const scale = axis(verticalExtent(drawn, span, rates, fullScale), height < 160 ? 2.5 : 5, 1e-4);
-  const beyond = offScale(drawn, scale.domain);
+  const beyond = drawn.filter((each) => each.kind === "line").flatMap((each) => offScale(each, scale.domain));
   const key = legend(keyed ? [...legendEntries(drawn, beyond), ...shadeKeys(shades)] : [], width);
   const [left, right] = [widest(scale.ticks.map(scale.label)) + 8, width - 6];
-  const under = beyond.some((point) => point.value < 0) ? 10 : 0;
-  const [top, bottom] = [key.height + (keyed ? 14 : 8), key.height + height - 22 - under];
-  const [x, y] = [linear(span, [left, right]), linear(scale.domain, [bottom, top])];
+  const x = linear(span, [left, right]);
+  const [highs, lows] = [1, -1].map((sign) => laidOut(beyond.filter(({ value }) => sign * value > 0), x, right));
+  const [over, under] = [highs, lows].map((peaks) => LABEL.height * Math.max(0, ...peaks.map(({ row }) => row + 1)));
+  const [top, bottom] = [key.height + Math.max(keyed ? 14 : 8, over + 2), key.height + height - 22 - under];
+  const y = linear(scale.domain, [bottom, top]);
   const frame = { x: left, y: top - 2, width: right - left, height: bottom - top + 4 };
   const cursor = line(0, top, 0, bottom, COLOUR.muted, { class: "cursor", opacity: 0 });
 
@@ -62,7 +64,8 @@ function timeChart(width, { series, span, height = 250, rates, fullScale, format
     yearMarks(x, span, bottom + under),
     // An inner SVG cuts off what lies outside it.
     svg("svg", { ...frame, viewBox: Object.values(frame).join(" ") }, drawn.map((each) => MARKS[each.kind](each, x, y))),
-    beyond.map((point) => offScaleMark(point, x, point.value > 0 ? top : bottom, right)),
+    highs.map((peak) => offScaleMark(peak, top)),
+    lows.map((peak) => offScaleMark(peak, bottom)),
     cursor,
     svg("rect", { ...frame, fill: "#fff", "fill-opacity": 0, ...hover(describe) }),
   );
@@ -117,35 +120,44 @@ function verticalExtent(drawn, span, rates, fullScale) {
   if (!rates) return extent(within(span));
   if (fullScale) return extent([0, ...within(span)]);
   const history = drawn.filter((each) => each.kind === "line").flatMap((each) => each.values);
-  return calmExtent(within(span), history, [0, ...within(lastYears(1))]);
+  return calmExtent(within(span), history, [0, ...within([Math.min(lastYears(1)[0], span[1] - 12), span[1]])]);
 }
 
-/** The furthest point of each excursion from the scale. A thin line is marked only if alone. */
-function offScale(drawn, [low, high]) {
+const EPISODE_MONTHS = 30;
+const LABEL = { width: 46, height: 13 };
+
+/** The furthest point of each of a line's excursions from the scale. */
+function offScale({ points, colour }, [low, high]) {
   const slack = 0.01 * (high - low);
-  const beyond = ({ points, colour, weight = 2 }) =>
-    points
-      .filter(([, value]) => known(value) && (value < low - slack || value > high + slack))
-      .map(([month, value]) => ({ month, value, colour, weight }));
-  const points = drawn.filter((each) => each.kind === "line").flatMap(beyond);
-  points.sort((a, b) => b.weight - a.weight || Math.abs(b.value) - Math.abs(a.value));
+  const beyond = points.filter(([, value]) => known(value) && (value < low - slack || value > high + slack));
   const peaks = [];
-  for (const point of points) {
-    const isNear = (peak) => peak.value * point.value > 0 && Math.abs(peak.month - point.month) <= 30;
-    if (!peaks.some(isNear)) peaks.push(point);
+  for (const [month, value] of beyond.sort(([, a], [, b]) => Math.abs(b) - Math.abs(a))) {
+    const isNear = (peak) => peak.value * value > 0 && Math.abs(peak.month - month) <= EPISODE_MONTHS;
+    if (!peaks.some(isNear)) peaks.push({ month, value, colour });
   }
   return peaks;
 }
 
-function offScaleMark({ month, value, colour }, x, edge, right) {
+/** Gives each peak's label a `left` and a `row`. Those of one episode stand together, by its months. */
+function laidOut(peaks, x, right) {
+  const episodes = [];
+  for (const peak of peaks.toSorted((a, b) => a.month - b.month)) {
+    if (peak.month - episodes.at(-1)?.[0].month <= EPISODE_MONTHS) episodes.at(-1).push(peak);
+    else episodes.push([peak]);
+  }
+  const middles = episodes.map(([first]) => x(first.month));
+  return episodes.flatMap((own, i) => {
+    const [start, end] = [i ? (middles[i - 1] + middles[i]) / 2 + 6 : 0, middles[i + 1] ? (middles[i] + middles[i + 1]) / 2 - 6 : right];
+    const across = Math.max(1, Math.min(own.length, Math.floor((end - start) / LABEL.width)));
+    const left = Math.max(start, Math.min(middles[i] - 5 - ((across - 1) * LABEL.width) / 2, end - across * LABEL.width));
+    return own.map((peak, j) => ({ ...peak, left: left + (j % across) * LABEL.width, row: Math.floor(j / across) }));
+  });
+}
+
+function offScaleMark({ left, row, value, colour }, edge) {
   const outwards = Math.sign(value);
-  const [side, anchor] = x(month) > right - 45 ? [-8, RIGHT] : [8, {}];
-  return svg(
-    "g",
-    { class: "off-scale" },
-    triangle(x(month), edge - 11 * outwards, 7 * outwards, colour),
-    text(x(month) + side, edge - 8 * outwards, number(value), { ...halo(), ...anchor, "font-size": 11 }),
-  );
+  const y = edge - outwards * (8 + row * LABEL.height);
+  return svg("g", { class: "off-scale" }, triangle(left + 5, y - 3.5 * outwards, 7 * outwards, colour), text(left + 12, y, number(value), { ...halo(), "font-size": 11 }));
 }
 
 function legendEntries(drawn, beyond) {

@@ -42,6 +42,12 @@ function bandText(rate, region, quarter = data.latest) {
   return interval(low, high);
 }
 
+function rankText(rate, region) {
+  const rivals = regions.filter((other) => !isThin(other));
+  const rank = 1 + rivals.filter((other) => latestOf(rate, other) > latestOf(rate, region)).length;
+  return isThin(region) ? say("unranked") : say("rank", { rank: number(rank, 0), count: rivals.length });
+}
+
 const yearOf = (quarter) => data.firstYear + Math.floor(quarter / 4);
 const quarterLabel = (quarter) => say("quarter", { year: yearOf(quarter), quarter: (quarter % 4) + 1 });
 

@@ -26,17 +26,13 @@ function checkTable(checks) {
   });
 }
 
-function placeOf({ region, indicator, period }) {
-  return [gridName(cycleRegion(region)) ?? region, indicatorName(indicator), period].filter(Boolean).join(" · ");
-}
-
 /** Notes that say the same are listed once, with their places. */
 function grouped(notes) {
   const groups = new Map();
   for (const note of notes) {
     const key = note.kind + note.reason;
     if (!groups.has(key)) groups.set(key, { ...note, places: [] });
-    if (placeOf(note)) groups.get(key).places.push(placeOf(note));
+    if (note.place) groups.get(key).places.push(note.place);
   }
   return [...groups.values()];
 }

@@ -6,7 +6,7 @@ from regional_gdp.report.publication import Publication
 
 
 def data(publication: Publication) -> dict[str, Any]:
-    shown = ["kind", "reason", "untranslated", "region", "indicator", "period"]
+    shown = ["kind", "reason", "untranslated", "region", "place"]
     return {
         "checks": [
             {

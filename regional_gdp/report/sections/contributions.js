@@ -52,7 +52,7 @@ function indicatorGrid(own) {
 }
 
 section("contributions", (content, own) => {
-  const state = { rate: "qoq", years: 3 };
+  const state = remembered("contributions", { rate: EITHER_RATE, years: someYears(3) });
   const charts = view(state, () => {
     const [parts, rate] = [own[state.rate], t(state.rate)];
     const total = percent(data.nation[state.rate][data.latest]);
@@ -65,6 +65,6 @@ section("contributions", (content, own) => {
       figure({ title: t("over_time"), subtitle: t("points", { rate }), draw: (width) => drawStack(width, parts, state) }),
     );
   });
-  const choices = controls(rateChoice(state.rate, charts.set("rate")), spanChoice(state.years, charts.set("years")));
-  fill(content, choices, charts.element, own.indicators && indicatorGrid(own.indicators));
+  const pickers = controls(rateChoice(state.rate, charts.set("rate")), spanChoice(state.years, charts.set("years")));
+  fill(content, pickers, charts.element, own.indicators && indicatorGrid(own.indicators));
 });

@@ -1,7 +1,7 @@
 const t = wordsOf("correlations");
 
 section("correlations", (content, own) => {
-  const state = { measure: "yoy", calm: Boolean(own.calm) };
+  const state = remembered("correlations", { measure: oneOf(["yoy", "qoq", "level"]), calm: own.calm ? onOrOff(true) : oneOf([false]) });
   const names = own.codes.map((code) => (code ? indicatorName(code) : t("tracker")));
   const pages = pagedByRegion((rows) => {
     const values = own[state.calm ? "calm" : "all"][state.measure];

@@ -92,7 +92,7 @@ function turnChart(own, sample, turns, rows) {
 }
 
 function concordanceGrid(matrices, sample) {
-  const state = { basis: "cycle" };
+  const state = remembered("cycles", { basis: oneOf(["cycle", "level"]) });
   const share = (value) => percent(value, 0);
   const chart = view(state, () => {
     const { concordance, expected } = matrices[state.basis];
@@ -119,7 +119,7 @@ function concordanceGrid(matrices, sample) {
 }
 
 section("cycles", (content, own) => {
-  const state = { sample: firstSample(own.samples), region: largestRegion };
+  const state = remembered("cycles", { sample: aSample(own.samples), region: aRegion(largestRegion) });
   const chart = view(state, () => componentChart(own, state));
   const details = view(state, () => {
     const { sample } = state;
@@ -137,5 +137,5 @@ section("cycles", (content, own) => {
   });
   const chooseSample = (sample) => [chart, details].forEach((part) => part.change({ sample }));
   const picker = dropdown(t("region"), regionOptions(), state.region, chart.set("region"));
-  fill(content, controls(sampleChoice(own.samples, chooseSample), picker), chart.element, details.element);
+  fill(content, controls(sampleChoice(own.samples, state.sample, chooseSample), picker), chart.element, details.element);
 });

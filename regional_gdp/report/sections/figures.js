@@ -9,26 +9,42 @@ function chance(value) {
 
 const ofRegions = (cell) => (region) => (region === NATION ? null : cell(region));
 const strong = (value) => html("b", {}, number(value));
+const share = (value) => known(value) && percent(100 * value, 0);
+
+/** Both rates of a quarter, each with its band. `of(rate, region)` gives a region's. */
+const rateColumns = (quarter, of) =>
+  ["qoq", "yoy"].flatMap((rate) => [
+    numberColumn(t(rate), (region) => (region === NATION ? data.nation[rate][quarter] : of(rate, region)), strong),
+    { label: t("band"), class: "soft", cell: ofRegions((region) => bandText(rate, region, quarter)) },
+  ]);
 
 function latestTable(own) {
-  const rates = ["qoq", "yoy"].flatMap((rate) => [
-    numberColumn(t(rate), (r) => (r === NATION ? data.nation[rate][data.latest] : latestOf(rate, r)), strong),
-    { label: t("band"), class: "soft", cell: ofRegions((region) => bandText(rate, region)) },
-  ]);
-  const share = (value) => known(value) && percent(100 * value, 0);
+  const status = (region) => (region === NATION ? data.nation.flash && t("flash") : t(statusOf(region, data.latest)));
   return table({
     title: t("latest", { quarter: quarterLabel(data.latest) }),
     columns: [
       regionColumn,
-      ...rates,
+      ...rateColumns(data.latest, latestOf),
       ...["contracting", "above_nation"].map((name) => numberColumn(t(name), ofRegions((r) => own[name][r]), chance)),
       numberColumn(t("coverage"), ofRegions((region) => latestOf("coverage", region)), share),
-      { label: t("status"), text: true, class: "soft", cell: ofRegions((r) => t(statusOf(r, data.latest))) },
+      { label: t("status"), text: true, class: "soft", cell: status },
     ],
     rows: ranked("qoq"),
     pinned: [NATION],
     text: regionText,
     note: sentences(t("coverage_means"), regions.some(isThin) && t("thin_means"), t("status_means")),
+  });
+}
+
+function inProgressTable(ahead) {
+  const of = (column, region) => ahead[column][region];
+  return table({
+    title: t("in_progress", { quarter: quarterLabel(data.latest + 1) }),
+    columns: [unmarkedRegionColumn, ...rateColumns(data.latest + 1, of), numberColumn(t("observed"), ofRegions((region) => of("coverage", region)), share)],
+    rows: regions,
+    pinned: [NATION],
+    text: regionText,
+    note: t("in_progress_means"),
   });
 }
 
@@ -73,5 +89,5 @@ function groupTable(groups) {
 }
 
 section("figures", (content, own) => {
-  fill(content, latestTable(own), own.groups && columns(groupTable(own.groups)), annualTable());
+  fill(content, latestTable(own), own.ahead && inProgressTable(own.ahead), own.groups && columns(groupTable(own.groups)), annualTable());
 });

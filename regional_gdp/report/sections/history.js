@@ -72,7 +72,10 @@ function drawHeat(width, rate, classes, rows, lastYear) {
 
 section("history", (content) => {
   const finalYear = Math.floor((data.quarters - 1) / 4);
-  const state = { rate: "qoq", lastYear: finalYear };
+  const state = remembered("history", {
+    rate: EITHER_RATE,
+    lastYear: oneOf([null, ...range(1, finalYear + 1)], finalYear, (year) => (known(year) ? String(data.firstYear + year) : "all")),
+  });
   const classes = { qoq: growthClasses(data.gdp.qoq.flat()), yoy: growthClasses(data.gdp.yoy.flat()) };
   const note = sentences(t("note"), data.quarters > data.latest + 1 && t("forecast_means"));
   const heatMap = (rate, rows) =>

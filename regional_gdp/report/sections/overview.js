@@ -1,5 +1,5 @@
 const t = wordsOf("overview");
-const ROWS_PER_COLUMN = 26;
+const [ROWS_PER_COLUMN, MOST_RANKED] = [26, 60];
 
 function describeRegion(region) {
   const rates = ["qoq", "yoy"].flatMap((rate) => [
@@ -29,22 +29,25 @@ function drawMap(width, rate) {
   });
 }
 
-/** The regions in order, with the nation among them. Of too many, the middle ones are counted. */
-function rankingRows(rate, room) {
-  const order = ranked(rate);
-  if (order.length >= room) {
-    const kept = Math.floor(Math.min(room, 42) / 2) - 1;
-    const skipped = { skipped: order.length - 2 * kept };
-    order.splice(kept, skipped.skipped, skipped);
-  }
-  const nation = data.nation[rate][data.latest];
-  const below = order.findIndex((row) => !row.skipped && latestOf(rate, row) < nation);
-  return order.toSpliced(below < 0 ? order.length : below, 0, NATION);
+/** Of too many regions, the two ends and the one that the reader looks for. The rest are counted. */
+function abridged(order, room, found) {
+  const kept = order.length > room ? Math.floor(Math.min(room, 42) / 2) - 1 : Infinity;
+  const skips = order.map((region, i) => i >= kept && i < order.length - kept && region !== found);
+  return runsOf(skips).reduceRight((rows, [first, end]) => rows.toSpliced(first, end - first, { remark: t("skipped", { count: end - first }) }), order);
 }
 
-function drawRanking(width, rate) {
+/** The regions in order, with the nation among them, and then those that are not ranked. */
+function rankingRows(rate, found) {
+  const [sure, thin] = [false, true].map((own) => ranked(rate).filter((region) => isThin(region) === own));
+  const rows = abridged(sure, MOST_RANKED, found);
+  const below = rows.findIndex((row) => !row.remark && latestOf(rate, row) < data.nation[rate][data.latest]);
+  rows.splice(below < 0 ? rows.length : below, 0, NATION);
+  return thin.length ? [...rows, { remark: t("unranked") }, ...abridged(thin, Math.max(MOST_RANKED - sure.length, 10), found)] : rows;
+}
+
+function drawRanking(width, { rate, found }) {
   const count = width > 660 && regions.length >= ROWS_PER_COLUMN ? 2 : 1;
-  const rows = rankingRows(rate, count * ROWS_PER_COLUMN + 1);
+  const rows = rankingRows(rate, found);
   const perColumn = Math.ceil(rows.length / count);
   const shown = rows.filter((row) => row >= 0);
   const nation = data.nation[rate][data.latest];
@@ -63,7 +66,7 @@ function drawRanking(width, rate) {
   const bottom = top + perColumn * step;
 
   function drawRow(row, y) {
-    if (row.skipped) return text(0, y, t("skipped", { count: row.skipped }), { ...MUTED, "font-style": "italic" });
+    if (row.remark) return text(0, y, row.remark, { ...MUTED, "font-style": "italic" });
     const value = row === NATION ? nation : latestOf(rate, row);
     const name = shortened(row === NATION ? data.nation.name : markedName(row), left - 42);
     const labels = [text(0, y, name), text(left - 6, y, number(value), { ...RIGHT, ...BOLD })];
@@ -79,6 +82,7 @@ function drawRanking(width, rate) {
       "g",
       { transform: `translate(${column * (columnWidth + 36)})` },
       own.includes(NATION) && box(0, top + own.indexOf(NATION) * step, columnWidth, step, COLOUR.shade),
+      own.includes(found) && box(0, top + own.indexOf(found) * step, columnWidth, step, COLOUR.falls[0], { class: "found" }),
       rowGrid(scale, x, top, bottom),
       own.map((row, i) => drawRow(row, top + (i + 0.5) * step)),
       line(x(nation), top, x(nation), bottom, COLOUR.ink, { "stroke-dasharray": "4 3", "pointer-events": "none" }),
@@ -87,14 +91,22 @@ function drawRanking(width, rate) {
   return canvas(width, bottom + 4, key.marks, range(0, count).map(drawColumn));
 }
 
+function foundText({ rate, found }) {
+  const figures = `${percent(latestOf(rate, found))} (${bandText(rate, found)})`;
+  return [regionLink(found), `: ${figures} · ${rankText(rate, found)}`];
+}
+
 section("overview", (content) => {
-  const state = { rate: "qoq" };
+  const state = remembered("overview", { rate: EITHER_RATE, found: aRegion(null) });
+  const answer = html("span", { "aria-live": "polite" });
   const charts = view(state, () => {
+    fill(answer, known(state.found) && foundText(state));
     const subtitle = `${t(state.rate)}, %, ${quarterLabel(data.latest)}`;
-    const ranking = figure({ title: t("ranking"), subtitle, draw: (width) => drawRanking(width, state.rate) });
+    const ranking = figure({ title: t("ranking"), subtitle, note: t("order_means"), draw: (width) => drawRanking(width, state) });
     if (!data.map) return ranking;
     const draw = (width) => drawMap(width, state.rate);
     return columns(figure({ title: t("map"), subtitle, note: mapNote(), draw }), ranking);
   });
-  fill(content, controls(rateChoice(state.rate, charts.set("rate"))), charts.element);
+  const finder = regions.length >= ROWS_PER_COLUMN && dropdown(t("find"), [[null, t("find")], ...regionOptions()], state.found, charts.set("found"));
+  fill(content, controls(rateChoice(state.rate, charts.set("rate"))), finder && controls(finder, answer), charts.element);
 });

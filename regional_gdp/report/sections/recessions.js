@@ -108,7 +108,7 @@ function drawPeriodBoxes(width, rows, months) {
 }
 
 function spreadCharts(own) {
-  const state = { sample: firstSample(own.volatility), frequency: "year" };
+  const state = remembered("recessions", { sample: aSample(own.volatility), frequency: oneOf(["year", "quarter"]) });
   const byRegion = pagedByRegion(
     (rows) => figure({
       title: t("over_time"),
@@ -131,7 +131,7 @@ function spreadCharts(own) {
   };
   const frequencies = choice(t("period"), ["year", "quarter"].map((key) => [key, t(`by_${key}`)]), state.frequency, byPeriod.set("frequency"));
   return [
-    html("div", { class: "panel" }, controls(sampleChoice(own.volatility, chooseSample)), byRegion.element),
+    html("div", { class: "panel" }, controls(sampleChoice(own.volatility, state.sample, chooseSample)), byRegion.element),
     html("div", { class: "panel" }, controls(frequencies), byPeriod.element),
   ];
 }

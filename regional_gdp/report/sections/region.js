@@ -3,15 +3,15 @@ const RECENT_QUARTERS = 8;
 const level = (value) => number(value, data.levelDecimals);
 
 function keyFigures(region) {
-  const rank = ranked("qoq").indexOf(region) + 1;
   const share = data.shares[region];
+  const rate = (key) => [t(key), percent(latestOf(key, region)), [`${t("band")}: ${bandText(key, region)}`, html("br"), rankText(key, region)]];
   const figures = [
-    ...["qoq", "yoy"].map((rate) => [t(rate), percent(latestOf(rate, region)), `${t("band")}: ${bandText(rate, region)}`]),
-    [t("share"), percent(share, share < 1 ? 2 : 1), t("rank", { rank: number(rank, 0), count: regions.length })],
+    ...["qoq", "yoy"].map(rate),
+    [t("share"), percent(share, share < 1 ? 2 : 1)],
     [t("coverage"), percent(100 * latestOf("coverage", region), 0), isThin(region) ? t("thin") : t(statusOf(region, data.latest))],
   ];
   const item = ([label, value, remark]) =>
-    html("div", {}, html("dt", {}, label), html("dd", { class: "value" }, value), html("dd", {}, remark));
+    html("div", {}, html("dt", {}, label), html("dd", { class: "value" }, value), remark && html("dd", {}, remark));
   return html("dl", { class: "key-figures" }, figures.map(item));
 }
 
@@ -31,7 +31,7 @@ function gdpCharts(region, own, { years, fullScale }) {
   return columns(
     growth("qoq"),
     growth("yoy"),
-    chart(t("level_title"), t("level_unit"), [
+    chart(t("level_title"), data.levelUnit, [
       { kind: "levels", label: t("official_level"), colour: COLOUR.series[1], ...yearly(own.official[region]) },
       estimate("volume"),
     ], { format: level }),
@@ -55,10 +55,13 @@ function indicatorCharts(region, own, { years }) {
     const loading = known(series.loading) ? ` · ${t("loading", { value: number(series.loading, 2) })}` : "";
     const drawn = { ...series, label: t("index"), colour: series.code ? COLOUR.muted : COLOUR.up, weight: series.code ? 1.2 : 2 };
     const draw = (width) => timeChart(width, { series: [drawn], span, height: 120, keyed: false, format: (v) => number(v, 0) });
-    return figure({ title: label, subtitle: t("until", { period: last }) + loading, context: data.names[region], draw });
+    const unit = lookUp(own.units, series.code);
+    const subtitle = `${unit ? t("unit_of", { unit }) : t("unit")} · ${t("until", { period: last })}${loading}`;
+    return figure({ title: label, subtitle, context: data.names[region], draw });
   };
   const heading = html("h3", {}, t(own.trackers[region].length ? "tracker_and_indicators" : "indicators"));
-  return html("div", { class: "panel" }, heading, footnote(t("indicators_unit")), html("div", { class: "multiples" }, all.map(chart)));
+  const remark = sentences(t("adjusted"), all.some(({ loading }) => known(loading)) && t("loading_means"));
+  return html("div", { class: "panel" }, heading, footnote(remark), html("div", { class: "multiples" }, all.map(chart)));
 }
 
 function quarterTable(region) {
@@ -99,7 +102,7 @@ function yearTable(region) {
 function warnings(region) {
   const own = data.sections.checks.notes.filter((note) => note.region === data.codes[region] && note.kind !== "info");
   const item = (note) =>
-    html("li", {}, html("b", {}, `${[t(note.kind), indicatorName(note.indicator), note.period].filter(Boolean).join(", ")}: `), noteText(note));
+    html("li", {}, html("b", {}, `${note.place.replace(data.names[region], () => t(note.kind))}: `), noteText(note));
   return html("ul", { class: "cautions" }, own.map(item));
 }
 
@@ -116,34 +119,19 @@ function regionPage(region, own, state) {
   );
 }
 
-const addressed = () => regions.find((region) => regionAddress(region) === location.hash);
-
 section("region", (content, own) => {
-  const state = { region: addressed() ?? largestRegion, years: 10, fullScale: false, every: false };
+  const state = remembered("region", { region: aRegion(largestRegion), years: someYears(10), fullScale: onOrOff() });
   const page = view(state, () => (state.every ? regions : [state.region]).map((region) => regionPage(region, own, state)));
-  const picker = dropdown(t("region"), regionOptions(), state.region, (region) => {
-    history.replaceState(null, "", regionAddress(region));
-    page.change({ region });
-  });
-  const follow = () => {
-    if (!known(addressed())) return;
-    picker.selectedIndex = addressed();
-    page.change({ region: addressed() });
-    content.parentNode.scrollIntoView();
-  };
-  addEventListener("hashchange", follow);
-  // A link to the region that is already in the address changes nothing, and so fires nothing.
-  addEventListener("click", (event) => event.target.closest("a")?.getAttribute("href") === location.hash && follow());
   const printEvery = () => {
     page.change({ every: true });
     addEventListener("afterprint", () => page.change({ every: false }), { once: true });
     print();
   };
-  const choices = controls(
-    picker,
+  const pickers = controls(
+    dropdown(t("region"), regionOptions(), state.region, page.set("region")),
     spanChoice(state.years, page.set("years")),
     checkbox(t("full_scale"), state.fullScale, page.set("fullScale")),
     regions.length <= regionPageSize && html("button", { class: "aside", onclick: printEvery }, t("print_every")),
   );
-  fill(content, choices, page.element);
+  fill(content, pickers, page.element);
 });

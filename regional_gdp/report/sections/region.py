@@ -8,6 +8,7 @@ import pandas as pd
 from regional_gdp.pipeline.tables import growth
 from regional_gdp.report.packing import pack
 from regional_gdp.report.publication import Publication
+from regional_gdp.text import plain
 
 
 def data(publication: Publication) -> dict[str, Any]:
@@ -18,6 +19,11 @@ def data(publication: Publication) -> dict[str, Any]:
         "unbalanced": pack(growth(before, 1)),
         "moved": pack((publication.by_quarter("gdp", "qoq") - growth(judged, 1)).abs().mean(), 2),
         "judged": {code: pack(growth(judged[code], 1)) for code in judged.columns[adjusted]},
+        "units": {
+            code: own.unit
+            for code, own in publication.indicators.items()
+            if not plain(own.unit).startswith(("index", "indice"))
+        },
         "trackers": _series(publication, "trackers", "level"),
         "indicators": _series(publication, "indicators", "adjusted"),
     }

@@ -68,55 +68,64 @@ function largestTable(measure, causes, choose) {
       { label: t("main_cause"), text: true, cell: (row) => t(`cause_${mainCause(row)}`) },
     ],
     rows,
+    note: t("rounding"),
   });
 }
 
-function explained({ measure: name, region, period }, own) {
+function explained({ measure: name, region, period: label }, own) {
   const measure = own.measures[name];
+  const period = measure.periods.indexOf(label);
   const value = (column) => measure.columns[column][region][period];
   if (!known(value("revision"))) return footnote(t("not_in_both"));
   const waterfall = figure({
-    title: `${data.names[region]}, ${periodLabel(measure.periods[period])}`,
+    title: t(Math.abs(value("revision")) < VISIBLE ? "not_revised" : "revised", {
+      name: data.names[region],
+      period: periodLabel(label),
+      points: points(value("revision")),
+    }),
     subtitle: t("waterfall", { measure: t(name), since: own.since }),
+    note: t("rounding"),
     draw: (width) => drawWaterfall(width, own.causes, value),
   });
   return html("div", { class: "columns uneven" }, waterfall, indicatorTable(measure.indicators, region, period));
 }
 
+/** The same quarter under another measure, else its year or its year's last quarter, else the latest. */
+const nearest = (periods, period) =>
+  periods.includes(period) ? period : (periods.findLast((other) => parseInt(other) === parseInt(period)) ?? periods.at(-1));
+
 function showRevisions(content, own) {
-  const state = {};
-  const [pickers, largest, chart] = [html("span", { class: "chips" }), html("div"), html("div")];
+  const names = Object.keys(own.measures);
+  const [region, period] = byRevision(own.measures[names[0]])[0];
+  const state = remembered("revisions", {
+    measure: oneOf(names),
+    region: aRegion(region),
+    period: oneOf(names.flatMap((name) => own.measures[name].periods), own.measures[names[0]].periods[period]),
+  });
+  const measure = () => own.measures[state.measure];
+  const shown = () => ({ ...state, period: nearest(measure().periods, state.period) });
+  const chart = view(state, () => explained(shown(), own));
+  const [pickers, largest] = [html("span", { class: "chips" }), html("div")];
 
-  function draw(changes) {
-    fill(chart, explained(Object.assign(state, changes), own));
-    drawCharts();
-  }
-
-  function choose(region, period) {
-    const periods = own.measures[state.measure].periods.map((label, i) => [i, periodLabel(label)]).reverse();
+  function choose(changes) {
+    chart.change(changes);
     fill(
       pickers,
-      dropdown(t("region"), regionOptions(), region, (chosen) => draw({ region: chosen })),
-      dropdown(t("period"), periods, period, (chosen) => draw({ period: chosen })),
+      dropdown(t("region"), regionOptions(), state.region, chart.set("region")),
+      dropdown(t("period"), measure().periods.map((label) => [label, periodLabel(label)]).reverse(), shown().period, chart.set("period")),
     );
-    draw({ region, period });
-  }
-
-  function chooseMeasure(name) {
-    state.measure = name;
-    fill(largest, largestTable(own.measures[name], own.causes, (...row) => {
-      choose(...row);
-      chart.scrollIntoView({ block: "nearest" });
+    fill(largest, largestTable(measure(), own.causes, (region, period) => {
+      choose({ region, period: measure().periods[period] });
+      goTo(chart.element, "nearest");
     }));
-    choose(...byRevision(own.measures[name])[0]);
   }
 
-  const names = Object.keys(own.measures);
-  fill(content, controls(choice(t("measure"), worded(names), names[0], chooseMeasure), pickers), chart, largest, footnote(t("note")));
-  chooseMeasure(names[0]);
+  const measures = choice(t("measure"), worded(names), state.measure, (name) => choose({ measure: name }));
+  fill(content, html("p", { class: "baseline" }, own.baseline), controls(measures, pickers), chart.element, largest, footnote(t("note")));
+  choose({});
 }
 
 section("revisions", (content, own) => {
-  if (own.why) fill(content, html("p", { class: "absent" }, t(own.why), " ", html("span", { lang: "en" }, own.error)));
+  if (own.why) fill(content, html("p", { class: "absent" }, t(own.why)));
   else showRevisions(content, own);
 });

@@ -1,6 +1,5 @@
-"""Revisions since the previous vintage, by cause, for the most recent periods."""
+"""Revisions since an earlier release, by cause, for the most recent periods."""
 
-from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -16,7 +15,7 @@ _COLUMNS = ("before", "after", "revision", *CAUSES)
 def data(publication: Publication) -> dict[str, Any]:
     revisions = publication.revisions
     if isinstance(revisions, NoRevisions):
-        return asdict(revisions)
+        return {"why": revisions.why}
     measures = {}
     for measure, count in _RECENT.items():
         table = revisions.table[revisions.table["measure"] == measure]
@@ -31,8 +30,12 @@ def data(publication: Publication) -> dict[str, Any]:
                     for code, rows in parts.groupby("indicator")
                 ],
             }
-    causes = [c for c in CAUSES if c not in OPTIONAL_CAUSES or revisions.table[c].any()]
-    return {"since": revisions.since, "causes": causes, "measures": measures}
+    return {
+        "since": revisions.since,
+        "baseline": revisions.baseline(publication.words),
+        "causes": [c for c in CAUSES if c not in OPTIONAL_CAUSES or revisions.table[c].any()],
+        "measures": measures,
+    }
 
 
 def _packed(
@@ -40,4 +43,4 @@ def _packed(
 ) -> dict[str, Any]:
     wide = table[table["period"].isin(periods)].pivot(index="period", columns="region")
     regions = publication.names.index
-    return {name: pack(wide[name].reindex(periods, columns=regions), 2) for name in columns}
+    return {name: pack(wide[name].reindex(periods, columns=regions), 4) for name in columns}

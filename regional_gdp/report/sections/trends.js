@@ -117,7 +117,7 @@ section("trends", (content, own) => {
     const why = regions.length > own.limit ? t("over_limit", { count: own.limit }) : t("too_few");
     return fill(content, html("p", { class: "absent" }, why));
   }
-  const state = { sample: firstSample(own.samples) };
+  const state = remembered("trends", { sample: aSample(own.samples) });
   const charts = view(state, () => {
     const found = own.samples[state.sample];
     const counted = (key, count) => t(key, { count, total: number(found.pairs, 0) });
@@ -131,5 +131,5 @@ section("trends", (content, own) => {
       ),
     ];
   });
-  fill(content, controls(sampleChoice(own.samples, charts.set("sample"))), charts.element);
+  fill(content, controls(sampleChoice(own.samples, state.sample, charts.set("sample"))), charts.element);
 });
