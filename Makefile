@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock -
 export DAGSTER_DISABLE_TELEMETRY := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-full smoke lint benchmark lock
+.PHONY: demo test test-full smoke lowest lint benchmark lock
 
 demo: .venv/installed
 	$(BIN)/regional-gdp demo
@@ -19,6 +19,17 @@ test-full: test
 
 smoke: .venv/installed-dev
 	$(BIN)/pytest -q -m smoke
+
+# Each dependency at the lowest version that pyproject.toml allows, in a folder that is thrown away.
+lowest:
+	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml >"$$work/pins"; \
+	$(PYTHON) -m venv "$$work/env"; \
+	"$$work/env/bin/pip" install --quiet --no-compile --requirement "$$work/pins" .; \
+	cd "$$work"; \
+	env/bin/regional-gdp --help >/dev/null; \
+	env/bin/regional-gdp demo; \
+	REGIONAL_GDP_PROJECT=demo env/bin/python -c "import regional_gdp.definitions"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
