@@ -27,7 +27,7 @@ def report(
     ] = None,
     folder: ProjectOption = HERE,
 ) -> None:
-    """Make a release's report and workbook again."""
+    """Make a release's report, workbook and bulletin again."""
     from regional_gdp.workflows.releasing import find_release
     from regional_gdp.workflows.reporting import report_options
 
@@ -38,7 +38,7 @@ def report(
     if map_file:
         options = replace(options, map=str(map_file.resolve()))
     written = _write(release, project, options)
-    say(f"{written.report}\n{written.workbook}")
+    say(f"{written.report}\n{written.workbook}\n{written.bulletin}")
 
 
 def add_report(release: "Release", project: "Project | None", options: "ReportSettings") -> None:
@@ -49,6 +49,7 @@ def add_report(release: "Release", project: "Project | None", options: "ReportSe
         tell(f"Warning: the figures are written, but the report is not. {error}")
         tell(f"When that is mended, run: regional-gdp report {release.folder}")
     else:
+        tell(f"The bulletin is {written.bulletin}")
         tell(f"The report is {written.report}")
 
 

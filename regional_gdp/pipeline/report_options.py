@@ -39,6 +39,15 @@ class ReportSettings:
                 "2026-01-30T09:00:00+01:00."
             )
 
+    @property
+    def texts(self) -> dict[str, str]:
+        """The user's own words in ``language``, by setting. One that lacks it is empty."""
+        given = {name: getattr(self, name) for name in ("institution", "contact", "commentary")}
+        return {
+            name: text if isinstance(text, str) else text.get(self.language, "")
+            for name, text in given.items()
+        }
+
     def read_from(self, folder: Path) -> "ReportSettings":
         """With absolute paths, which mean the same wherever they are read from later."""
         map_file, logo = (name and str(folder.absolute() / name) for name in (self.map, self.logo))

@@ -57,7 +57,7 @@ def cautions(publication: Publication) -> list[tuple[str, str]]:
     if len(gaps):
         when = _named(words, gaps.index, "years_counted")
         found.append((words("caution_gap", when=when, gap=words.number(gaps.max(), 2)), "figures"))
-    if (ahead := publication.latest + 1) in publication.quarters:
+    for ahead in publication.in_progress:
         observed = 100 * publication.by_quarter("gdp", "coverage").loc[ahead].mean()
         facts = {"quarter": words.quarter(ahead), "observed": words.percent(observed, 0)}
         found.append((words("caution_in_progress", **facts), "figures"))

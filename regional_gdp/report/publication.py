@@ -89,10 +89,14 @@ class Publication:
     release: Release
     options: ReportSettings = field(default_factory=ReportSettings)
     map: RegionMap | None = None
+    logo: str | None = None
     revisions: Revisions | NoRevisions = field(default_factory=NoRevisions)
     cycles: CycleTables | None = None
     supplied: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+
+    def has(self, name: str) -> bool:
+        return name in self.supplied or self.release.has(name)
 
     def table(self, name: str) -> pd.DataFrame:
         if name in self.supplied:
@@ -199,6 +203,12 @@ class Publication:
         return rows.sort_values(["thin", "qoq"], ascending=[True, False])
 
     @cached_property
+    def in_progress(self) -> pd.PeriodIndex:
+        """Of the forecast quarters, the first, and any other of which something is observed."""
+        ahead = self.by_quarter("gdp", "coverage").loc[self.latest + 1 :]
+        return ahead.index[ahead.any(axis="columns") | (ahead.index == self.latest + 1)]
+
+    @cached_property
     def official_gaps(self) -> pd.DataFrame:
         """Annual growth less the official rate, in points, where that shows; else NaN."""
         growth, official = (self.by_year("annual_growth", c) for c in ("growth", "official_growth"))
@@ -247,7 +257,7 @@ class Publication:
     @cached_property
     def indicators(self) -> dict[str, Described]:
         """By code. A name in the report's language beats the general one."""
-        if not (self.release.has(INDICATOR_NAMES) or INDICATOR_NAMES in self.supplied):
+        if not self.has(INDICATOR_NAMES):
             return {}
 
         def described(row: Mapping[str, str]) -> Described:
@@ -268,7 +278,7 @@ class Publication:
         names = {code: code for code in codes if code != OTHER}
         if names.keys() <= (nace := Words.read("nace", "glossary.toml").table).keys():
             names = {code: nace[code] for code in names}
-        if self.release.has("sectors"):
+        if self.has("sectors"):
             given = self.table("sectors").astype(str).set_index("sector")["name"]
             names |= {c: name for c, name in given.items() if c in names and name not in ("", c)}
         return {code: self.glossary(name, code) for code, name in names.items()}

@@ -47,6 +47,12 @@ class Words:
         signs = {",": self("thousands"), ".": self("decimal"), "-": "−"}
         return f"{value:z,.{decimals}f}".translate(str.maketrans(signs))
 
+    def signed(self, value: float, decimals: int = 1) -> str:
+        return "+" * bool(round(value, decimals) > 0) + self.number(value, decimals)
+
+    def band(self, low: float, high: float) -> str:
+        return "–" if pd.isna(low) else self("range", low=self.number(low), high=self.number(high))
+
     def percent(self, value: float, decimals: int = 1) -> str:
         return self("percent", value=self.number(value, decimals))
 

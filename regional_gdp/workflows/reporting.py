@@ -1,7 +1,9 @@
-"""Adding the report and the workbook to a release. The CLI and Dagster both come here."""
+"""Adding the report, workbook and bulletin to a release. The CLI and Dagster both come here."""
 
+import contextlib
+import datetime
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -22,12 +24,14 @@ from regional_gdp.report import (
     NoRevisions,
     Publication,
     Revisions,
+    bulletin_html,
+    read_logo,
     region_map,
     report_html,
     workbook_bytes,
 )
-from regional_gdp.report.glossary import Glossary
 from regional_gdp.report.publication import INDICATOR_NAMES
+from regional_gdp.simulation.geography import unlabelled
 from regional_gdp.store.runner import Progress, no_progress
 from regional_gdp.workflows.cycle_files import read_cycles
 from regional_gdp.workflows.explaining import (
@@ -40,7 +44,8 @@ from regional_gdp.workflows.explaining import (
 
 REPORT = "report.html"
 WORKBOOK = "gdp.xlsx"
-_MAKERS = {REPORT: report_html, WORKBOOK: workbook_bytes}
+BULLETIN = "bulletin.html"
+_MAKERS = {REPORT: report_html, WORKBOOK: workbook_bytes, BULLETIN: bulletin_html}
 # The options that the report was last made with.
 _OPTIONS = ".report.json"
 
@@ -49,6 +54,7 @@ _OPTIONS = ".report.json"
 class Written:
     report: Path
     workbook: Path
+    bulletin: Path
     warnings: tuple[str, ...]
 
 
@@ -72,17 +78,20 @@ def write_report(
 
     A relative map or logo is read from the project's folder, or else from the current one.
     """
+    options, warnings = _of_its_day(options, release, project)
     options = options.read_from(project.root if project else Path())
-    regions = release.table("regions").set_index("region")["name"].map(Glossary({}, {}))
+    regions = release.table("regions").set_index("region")["name"].map(unlabelled)
     shapes = region_map(regions.to_dict(), Path(options.map) if options.map else None)
+    logo = read_logo(Path(options.logo)) if options.logo else None
     revisions = _revisions(release, project, explain, progress)
-    warnings = []
     try:
         cycles = read_cycles(release)
     except InputError as error:
         cycles = None
         warnings.append(Note("report.no_cycles", error=error))
-    publication = Publication(release, options, shapes, revisions, cycles, _older_tables(release))
+    publication = Publication(
+        release, options, shapes, logo, revisions, cycles, _older_tables(release)
+    )
     files: dict[str, bytes] = {}
     for name, make in _MAKERS.items():
         progress("report", len(files), len(_MAKERS))
@@ -93,7 +102,13 @@ def write_report(
         warnings.append(Note("report.no_shape", names=missing))
     if isinstance(revisions, NoRevisions) and revisions.error:
         warnings.append(Note("report.no_revisions", error=revisions.error))
-    return Written(*(release.folder / name for name in _MAKERS), tuple(map(str, warnings)))
+    warnings += [
+        Note("report.other_language", setting=name, language=options.language)
+        for name, text in options.texts.items()
+        if getattr(options, name) and not text
+    ]
+    report, workbook, bulletin = (release.folder / name for name in _MAKERS)
+    return Written(report, workbook, bulletin, tuple(map(str, warnings)))
 
 
 def refresh_report(
@@ -115,6 +130,33 @@ def refresh_report(
 def report_options(release: Release, project: Project | None) -> ReportSettings:
     """The project's settings, or else those that the release's report was last made with."""
     return project.settings().report if project else _last_options(release) or ReportSettings()
+
+
+def _of_its_day(
+    options: ReportSettings, release: Release, project: Project | None
+) -> tuple[ReportSettings, list[Note]]:
+    """A project has one commentary and one embargo, which are meant for its coming release."""
+    vintage, notes = release.manifest["vintage"], []
+    if project and vintage and release.signature and vintage < max(project.vintages(), default=""):
+        own = _last_options(release) or ReportSettings()
+        if (own.commentary, own.embargo) != (options.commentary, options.embargo):
+            notes.append(Note("report.own_commentary", vintage=vintage))
+        return replace(options, commentary=own.commentary, embargo=own.embargo), notes
+    if options.embargo:
+        embargo = datetime.datetime.fromisoformat(options.embargo).astimezone()
+        if embargo < datetime.datetime.fromisoformat(release.manifest["created"]):
+            notes.append(Note("report.embargo_past", embargo=options.embargo))
+    if options.commentary and project and vintage:
+        # A damaged earlier release is reported with the revisions.
+        with contextlib.suppress(InputError):
+            earlier = project.last_signed(vintage, release.build)
+            if (
+                earlier
+                and (then := _last_options(earlier))
+                and then.commentary == options.commentary
+            ):
+                notes.append(Note("report.same_commentary", vintage=earlier.manifest["vintage"]))
+    return options, notes
 
 
 def _options_bytes(options: ReportSettings, project: Project | None) -> bytes:

@@ -20,7 +20,8 @@ def test_report_remembers_its_language_and_map(command, tmp_path):
     command(*ESTIMATE, "--no-report")
     (tmp_path / "map.json").write_text(squares(["R1", "R2", "R3", "R4"]), "utf-8")
     command("report", "out", "--language", "es", "--map", "map.json")
-    report, workbook = (tmp_path / line for line in command("report", "out").out.splitlines())
+    report, workbook, bulletin = map(tmp_path.joinpath, command("report", "out").out.splitlines())
+    assert b"Nota de prensa" in bulletin.read_bytes()
     assert b'lang="es"' in report.read_bytes() and page_data(report.read_bytes())["map"]
     assert workbook.name == "gdp.xlsx" and workbook.is_file()
 

@@ -39,8 +39,8 @@ function latestTable(own) {
 function inProgressTable(ahead) {
   const of = (column, region) => ahead[column][region];
   return table({
-    title: t("in_progress", { quarter: quarterLabel(data.latest + 1) }),
-    columns: [unmarkedRegionColumn, ...rateColumns(data.latest + 1, of), numberColumn(t("observed"), ofRegions((region) => of("coverage", region)), share)],
+    title: t("in_progress", { quarter: quarterLabel(ahead.quarter) }),
+    columns: [unmarkedRegionColumn, ...rateColumns(ahead.quarter, of), numberColumn(t("observed"), ofRegions((region) => of("coverage", region)), share)],
     rows: regions,
     pinned: [NATION],
     text: regionText,
@@ -89,5 +89,5 @@ function groupTable(groups) {
 }
 
 section("figures", (content, own) => {
-  fill(content, latestTable(own), own.ahead && inProgressTable(own.ahead), own.groups && columns(groupTable(own.groups)), annualTable());
+  fill(content, latestTable(own), own.ahead.map(inProgressTable), own.groups && columns(groupTable(own.groups)), annualTable());
 });

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from regional_gdp.report.packing import exact
 from regional_gdp.report.publication import Publication
 
@@ -11,14 +13,14 @@ def data(publication: Publication) -> dict[str, Any]:
         name: exact(100 * publication.by_quarter("probabilities", name).loc[publication.latest])
         for name in ("contracting", "above_nation")
     }
-    return chances | {"ahead": _in_progress(publication), "groups": _groups(publication)}
+    ahead = [_in_progress(publication, quarter) for quarter in publication.in_progress]
+    return chances | {"ahead": ahead, "groups": _groups(publication)}
 
 
-def _in_progress(publication: Publication) -> dict[str, Any] | None:
-    if (quarter := publication.latest + 1) not in publication.quarters:
-        return None
+def _in_progress(publication: Publication, quarter: pd.Period) -> dict[str, Any]:
     columns = ("qoq", "yoy", "coverage")
-    return {name: exact(publication.by_quarter("gdp", name).loc[quarter]) for name in columns}
+    rows = {name: exact(publication.by_quarter("gdp", name).loc[quarter]) for name in columns}
+    return rows | {"quarter": int(publication.quarters.get_loc(quarter))}
 
 
 def _groups(publication: Publication) -> dict[str, Any] | None:
