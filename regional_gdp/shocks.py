@@ -9,6 +9,9 @@ from regional_gdp.arrays import Array
 THRESHOLD = 3.0
 # A normal distribution's standard deviation over its median absolute deviation.
 MAD_TO_SD = 1.4826
+# Robust standard deviations of quarterly national growth. Deep recessions reach 5 to 10.
+VIOLENT = 15.0
+RECOVERY_YEARS = 2
 
 
 def robust_scale(values: Array) -> float:
@@ -41,3 +44,13 @@ def shock_variance(level: pd.Series) -> pd.Series:
         return pd.Series(1.0, index=level.index)
     score = (growth - np.nanmedian(growth)) / scale
     return pd.Series(np.fmax(1.0, (score / THRESHOLD) ** 2), index=level.index)
+
+
+def find_shock_years(national: pd.Series) -> tuple[int, ...]:
+    """Each year with a violent quarter, and the two after it.
+
+    The first of those rebounds, and the second is measured against a year still depressed.
+    """
+    violent = national.index[shock_variance(national) > (VIOLENT / THRESHOLD) ** 2]
+    years = {year + after for year in violent.year for after in range(RECOVERY_YEARS + 1)}
+    return tuple(sorted(int(year) for year in years if year <= national.index[-1].year))

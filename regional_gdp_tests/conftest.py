@@ -37,7 +37,7 @@ def notes_in_every_language():
     """Word each note that any test causes, since a ``:term`` is known only when it is made."""
     make = Note.__init__
 
-    def make_and_word(note, *arguments, **fields):
+    def make_and_word(note, /, *arguments, **fields):
         make(note, *arguments, **fields)
         for language in LANGUAGES:
             note.worded(language)

@@ -67,6 +67,7 @@ class Inputs:
     The six optional tables are None unless given. They are sorted by their labels and in time;
     ``year`` holds whole numbers and ``period`` quarters. `accounts.optional` declares them.
         flash: The quarters whose national volume is a flash estimate.
+        first_growth: Annual log growth as earlier vintages first gave it, where it was provisional.
     """
 
     volume: pd.DataFrame
@@ -89,3 +90,4 @@ class Inputs:
     subregion_series: dict[tuple[str, str], pd.Series] = field(default_factory=dict)
     subregion_meta: dict[str, IndicatorMeta] = field(default_factory=dict)
     flash: tuple[pd.Period, ...] = ()
+    first_growth: pd.DataFrame | None = None

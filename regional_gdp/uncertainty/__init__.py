@@ -1,1 +1,1 @@
-"""How sure the published figures are: bands and probabilities."""
+"""How sure the published rates are: `bands` puts together the errors that the others size."""

@@ -1,40 +1,32 @@
-"""How far a method's published growth rates may be from the truth.
+"""How far a method's published growth rates may be from the truth. See docs/bands.md.
 
-Whatever the method, its indicator path is put through the pooled model as the only regressor. That
-learns, from the annual figures, how much of the path is real and how large the rest of each
-region's gap to the nation is. A published rate's mean squared error then has four parts:
-
-1. the posterior variance of the true gap, given the annual figures and the nation;
-2. the square of the published rate's distance from the posterior mean;
-3. doubt about the coefficients, on the indicator movement that no annual figure confirms;
-4. in forecast quarters, the error of the nation's own forecast.
+A rate's error has four independent parts, each with a module of its own: the region's gap to the
+nation as annual figures will show it (`gaps`), its movement within the year (`roughness`), the
+revision of a provisional figure (`revisions`) and the nation's own forecast (`forecasts`).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from regional_gdp.arrays import Array
+from regional_gdp.arrays import Array, Mask
 from regional_gdp.balancing.constraints import Constraint, annual_figures, national_figures
-from regional_gdp.disaggregation.pooled.annual import (
-    AnnualGaps,
-    annual_gaps,
-    nearest_shares,
-    year_weights,
-)
-from regional_gdp.disaggregation.pooled.errors import lags
-from regional_gdp.disaggregation.pooled.gls import fit_panel
-from regional_gdp.disaggregation.pooled.signals import annual_scale
+from regional_gdp.disaggregation.pooled.annual import AnnualGaps, annual_gaps, nearest_shares
+from regional_gdp.notes import Note
+from regional_gdp.uncertainty import remarks, roughness
+from regional_gdp.uncertainty.forecasts import forecast_variance
+from regional_gdp.uncertainty.gaps import GapModel
+from regional_gdp.uncertainty.rates import Rates
+from regional_gdp.uncertainty.revisions import Provisional, revision_variance
 
 LEVEL = 0.9
-# The share of unconfirmed indicator movement that is real is taken as uniform on 0 to 1, so the
-# mean square of the share that is not is a third.
-DOUBT = 1 / 3
 # Student's degrees of freedom before any annual figure; each figure of a region adds one.
 FREEDOM = 4.0
+# A variance at or under this is rounding error, and its band has no width.
+_CERTAIN = 1e-18
 
 
 @dataclass(frozen=True)
@@ -49,6 +41,34 @@ class Bands:
     p_faster: pd.DataFrame
     annual_low: pd.DataFrame
     annual_high: pd.DataFrame
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Errors:
+    """Student's t for each region (rows) and rate (columns)."""
+
+    spread: Array
+    freedom: Array
+
+    @classmethod
+    def of(cls, learnt: Array, guessed: Array, years: Array) -> "_Errors":
+        """Add a variance learnt from so many `years` to one whose scale is a guess."""
+        total = np.maximum(learnt + guessed, _CERTAIN)
+        share = guessed / total
+        return cls(
+            np.sqrt(total), 1 / ((1 - share) / (FREEDOM + years) + share / roughness.FREEDOM)
+        )
+
+    @property
+    def half_width(self) -> Array:
+        # The quantile is slow to find, and nearly linear in the reciprocal.
+        knots = np.linspace(1e-3, 1 / min(FREEDOM, roughness.FREEDOM), 100)
+        quantile = np.interp(1 / self.freedom, knots, stdtrit(1 / knots, (1 + LEVEL) / 2))
+        return np.where(self.spread > np.sqrt(_CERTAIN), quantile * self.spread, 0.0)
+
+    def above_zero(self, qoq: pd.DataFrame) -> pd.DataFrame:
+        return stdtr(self.freedom.T[: len(qoq)], qoq / self.spread.T[: len(qoq)])
 
 
 def growth_bands(
@@ -59,12 +79,16 @@ def growth_bands(
     variance: pd.Series,
     *,
     coverage: pd.DataFrame | None = None,
+    official: pd.DataFrame | None = None,
+    bound: pd.DataFrame | None = None,
+    provisional: Provisional | None = None,
 ) -> Bands:
     """Put bands around `published` (quarters x regions, balanced).
 
-    `fitted` is the method's path before annual residuals, and `weights` the nominal shares.
-    Quarters past the nation's figures are forecasts.
-    `coverage` is the share of indicator values that were observed.
+    `fitted` is the method's path before annual residuals, `weights` the nominal shares and
+    `variance` each quarter's shock multiple. Quarters past the nation's figures are forecasts.
+    `coverage` is the share of indicator values that were observed. `official` is the table of the
+    regions' own quarters, and `bound` says in which quarters the published growth is theirs.
     """
     index, regions = published.index, published.columns
     volume, shares = annual_figures(constraints)[regions], nearest_shares(weights[regions], index)
@@ -75,39 +99,71 @@ def growth_bands(
     growth, nation = _log_growth(published), _log_growth(national.reindex(index))
     nation = np.where(np.isnan(nation), size @ growth, nation)
     path = pd.Series(np.exp(np.cumsum(nation)), index)
-    annual = annual_gaps(volume, shares, path)
-    signal = np.nan_to_num(_log_growth(fitted.reindex(index=index, columns=regions)) - nation)
-    signal -= size @ signal
+    annual, rates = annual_gaps(volume, shares, path), Rates.of(path)
+    guide = _log_growth(fitted.reindex(index=index, columns=regions))
+    shocks = variance.reindex(index).fillna(1.0).to_numpy(dtype=float)
+    model = GapModel.of(annual, guide, nation, size, shocks)
 
-    # Each row of `rates` weights quarterly growth into one quarterly, yearly or annual rate.
-    years, in_year, by_year = year_weights(path)
-    quarters = len(index)
-    rates = np.vstack([np.eye(quarters), np.tril(lags(quarters) < 4), np.zeros(quarters), by_year])
+    known = np.zeros(growth.shape, dtype=bool)
+    if bound is not None:
+        known = bound.reindex(index=index, columns=regions, fill_value=False).to_numpy(bool).T
+    noise = roughness.noise_variance(model, ~ahead, known)
+    factor, check = _measured(official, published, model, rates, noise)
+    noise *= factor[:, None] ** 2
+    revised, revising = revision_variance(provisional, volume, model, rates.years)
     unseen = _unseen(coverage, published, ahead, annual)
-    multiple = variance.reindex(index).fillna(1.0).to_numpy(dtype=float)
-    own = _squared_errors(rates, growth - nation, signal, unseen, annual, size, multiple)
-    spread = np.sqrt(own + _forecast_variance(national, variance, rates[:, ahead]))
+    learnt, guessed, shared = np.zeros((3, len(regions), len(rates.weights)))
+    for alike, left in _by_known_quarters(rates, known):
+        learnt[alike] = model.squared_errors(left, alike, growth, unseen)
+        guessed[alike] = roughness.rough_variance(left, noise[alike])
+        guessed[alike] += revised[alike, 1:] @ left.on_years[:, : len(rates.years) - 1].T ** 2
+        shared[alike] = forecast_variance(national, variance, left.estimated[:, ahead])
+    # An official year's growth errs only by its revision.
+    settled = np.isfinite(np.diff(volume.reindex(rates.years).to_numpy().T, prepend=np.nan))
+    rates.split(learnt)[2][settled] = rates.split(shared)[2][settled] = 0.0
+    rates.split(guessed)[2][settled] = revised[settled]
 
-    freedom = FREEDOM + annual.measured.sum(axis=1, keepdims=True)
-    half = stdtrit(freedom, (1 + LEVEL) / 2) * spread
-    qoq_half, yoy_half, annual_half = np.split(half, [quarters, 2 * quarters], axis=1)
-    official = volume.reindex(years).notna().to_numpy().T
-    annual_half[:, 1:][official[:, 1:] & official[:, :-1]] = 0.0
-
+    years = annual.measured.sum(axis=1, keepdims=True)
+    own = _Errors.of(learnt, guessed, years)
+    whole = _Errors.of(learnt + shared, guessed, years)
+    qoq_half, yoy_half, annual_half = rates.split(whole.half_width)
     logs = np.log(published)
     qoq = logs.diff()
-    yearly = np.log(pd.DataFrame(in_year @ published.to_numpy(), years, regions)).diff()
+    yearly = np.log(published.groupby(index.asfreq("Y")).mean().loc[rates.years]).diff()
     return Bands(
         *_band(qoq, qoq_half),
         *_band(logs.diff(4), yoy_half),
-        stdtr(freedom.T, -qoq / spread[:, :quarters].T),
-        stdtr(freedom.T, (qoq - nation[:, None]) / np.sqrt(own[:, :quarters].T)),
+        whole.above_zero(-qoq),
+        own.above_zero(qoq - nation[:, None]),
         *_band(yearly, annual_half),
+        (*check, *revising, *remarks.likeness(published, volume, national)),
     )
 
 
 def _band(log_growth: pd.DataFrame, half: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
     return 100 * np.expm1(log_growth - half.T), 100 * np.expm1(log_growth + half.T)
+
+
+def _by_known_quarters(rates: Rates, known: Mask) -> Iterator[tuple[Mask, Rates]]:
+    """The regions that have the same official quarters, and what is left of their rates."""
+    patterns, pattern_of = np.unique(known, axis=0, return_inverse=True)
+    for number, pattern in enumerate(patterns):
+        yield pattern_of.ravel() == number, rates.given(pattern)
+
+
+def _measured(
+    official: pd.DataFrame | None,
+    published: pd.DataFrame,
+    model: GapModel,
+    rates: Rates,
+    noise: Array,
+) -> tuple[Array, tuple[Note, ...]]:
+    """Each region's factor on its inferred roughness, and whether anything could check it."""
+    inferred = np.sqrt(np.maximum(roughness.rough_variance(rates, noise), _CERTAIN))
+    scores = roughness.official_errors(official, published, model, rates) / inferred
+    measured = roughness.measure(scores)
+    inside = np.abs(scores) <= stdtrit(roughness.FREEDOM, (1 + LEVEL) / 2)
+    return measured.factor, remarks.check(measured, int(inside.sum()), published.columns)
 
 
 def _unseen(
@@ -120,56 +176,6 @@ def _unseen(
     last = np.flatnonzero(annual.in_year[-1])[-1]
     usual = seen[:, last - 3 : last + 1].mean(axis=1, keepdims=True)
     return np.maximum(1 - seen / np.maximum(usual, 1e-9), 0) * (np.arange(len(ahead)) > last)
-
-
-def _squared_errors(
-    rates: Array,
-    gaps: Array,
-    signal: Array,
-    unseen: Array,
-    annual: AnnualGaps,
-    shares: Array,
-    variance: Array,
-) -> Array:
-    """The mean squared error (regions x rates) of the published gaps: parts 1 to 3 above."""
-    regressor = signal / annual_scale(signal, variance) if np.abs(signal).max() > 1e-9 else signal
-    fit = fit_panel(annual, regressor[:, :, None], np.ones(1), shares, variance)
-    explained = regressor * fit.regional
-
-    # Where indicators have stopped, what they would have shown is unknown too.
-    usual = np.average(explained**2, axis=1, weights=1 / variance)
-    prior = unseen * usual[:, None] @ rates.T**2
-    cross = np.zeros((*gaps.shape, len(annual.aggregation)))
-    for response, innovation in zip(fit.responses, fit.innovations, strict=True):
-        prior += innovation @ (rates @ response).T ** 2
-        cross += response @ (innovation[:, :, None] * (annual.aggregation @ response).T)
-    cross = rates @ cross
-    gain = cross @ fit.precision
-    posterior = np.maximum(prior - (gain * cross).sum(axis=2), 1e-18)
-
-    distance = (gaps - explained - fit.residual) @ rates.T
-    unconfirmed = signal @ rates.T - np.einsum("jra,ja->jr", gain, signal @ annual.aggregation.T)
-    return posterior + distance**2 + DOUBT * unconfirmed**2
-
-
-def _forecast_variance(national: pd.Series, variance: pd.Series, rates: Array) -> Array:
-    """The variance of `rates` on the next quarters of national growth, taken as an AR(1).
-
-    Shocks count for little in the persistence, and as a move at the threshold in the variance.
-    """
-    steps = rates.shape[1]
-    growth = np.diff(np.log(national.to_numpy(dtype=float)))
-    if not steps or len(growth) < 3:
-        return np.zeros(len(rates))
-    calm = 1 / variance.reindex(national.index).fillna(1.0).to_numpy(dtype=float)[1:]
-    growth -= np.average(growth, weights=calm)
-    weight = np.minimum(calm[1:], calm[:-1])
-    before, after = growth[:-1], growth[1:]
-    slope = np.clip(weight @ (before * after) / max(weight @ before**2, 1e-300), 0.0, 0.95)
-    innovation = np.mean(weight * (after - slope * before) ** 2)
-    # The extra variance of a shock under way halves each quarter.
-    multiple = 1 + (1 / calm[-1] - 1) * 0.5 ** np.arange(steps)
-    return (rates @ np.tril(slope ** lags(steps))) ** 2 @ (innovation * multiple)
 
 
 def _log_growth(levels: pd.DataFrame | pd.Series) -> Array:

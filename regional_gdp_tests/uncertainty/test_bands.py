@@ -6,44 +6,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regional_gdp.balancing import BalancingOptions, balance_regions
 from regional_gdp.balancing.constraints import accounts_constraints
 from regional_gdp.shocks import shock_variance
 from regional_gdp.uncertainty.bands import growth_bands
 from regional_gdp_tests.disaggregation.panels import annual_means, simulated_panel
+from regional_gdp_tests.uncertainty.releases import covered, note, release, rough_panel, width
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def release(panel, forecasts=0, fit=None, **options):
-    """The published figures and their bands, with the last `forecasts` national quarters unseen."""
-    fit = fit or panel.fit()
-    national = panel.national.iloc[: len(panel.national) - forecasts]
-    variance = shock_variance(national)
-    balance = balance_regions(
-        fit.values,
-        accounts_constraints(panel.volume, national),
-        panel.volume,
-        BalancingOptions(),
-        variance=variance,
-    )
-    values = balance.values
-    return values, growth_bands(
-        values, fit.fitted, balance.constraints, balance.weights, variance, **options
-    )
-
-
-def covered(low, high, truth):
-    return ((low <= truth) & (truth <= high))[low.notna()].stack().dropna().mean()
-
-
-def width(bands):
-    return bands.qoq_high - bands.qoq_low
-
-
 @pytest.mark.parametrize("names", [(), ("jobs", "noise")])
 def test_the_bands_cover_about_nine_in_ten_of_a_simulated_truth(names):
-    panel = simulated_panel(regions=200, years=16)
+    panel = rough_panel(regions=200, years=16)
     _, bands = release(panel, fit=panel.fit(indicators={k: panel.indicators[k] for k in names}))
     truth = panel.truth
     assert 0.85 < covered(bands.qoq_low, bands.qoq_high, 100 * truth.pct_change()) < 0.97
@@ -53,7 +27,7 @@ def test_the_bands_cover_about_nine_in_ten_of_a_simulated_truth(names):
 
 
 def test_the_probabilities_come_true_about_as_often_as_they_say():
-    panel = simulated_panel(regions=100)
+    panel = rough_panel(regions=100)
     _, bands = release(panel)
     growth = panel.truth.pct_change().iloc[1:]
     faster = growth.gt(panel.national.pct_change().iloc[1:], axis=0)
@@ -69,9 +43,9 @@ def test_a_method_that_follows_noise_gets_wider_bands():
     noise = np.exp(np.random.default_rng(1).normal(0, 0.01, panel.truth.shape))
     noisy = replace(fit, values=fit.values * noise, fitted=fit.fitted * noise)
     _, bands = release(panel, fit=noisy)
-    assert width(bands).mean(axis=None) > 2 * width(release(panel)[1]).mean(axis=None)
+    assert width(bands).mean(axis=None) > 1.4 * width(release(panel)[1]).mean(axis=None)
     # None of this movement is real, the worst case that the bands allow for.
-    assert covered(bands.qoq_low, bands.qoq_high, 100 * panel.truth.pct_change()) > 0.75
+    assert covered(bands.qoq_low, bands.qoq_high, 100 * panel.truth.pct_change()) > 0.9
 
 
 @given(
@@ -111,7 +85,7 @@ def test_annual_figures_narrow_the_bands_and_forecasts_widen_them():
     _, bands = release(simulated_panel(regions=30), forecasts=2)
     mean = width(bands).mean(axis=1)
     assert mean["2012Q1":"2013Q2"].mean() < mean["2014Q1":"2014Q2"].mean()
-    assert mean["2014Q3"] > 1.4 * mean["2014Q2"]
+    assert mean["2014Q3"] > 1.25 * mean["2014Q2"]
 
 
 def test_a_lone_region_is_as_certain_as_the_nation():
@@ -143,3 +117,37 @@ def test_indicators_that_have_not_arrived_widen_the_bands():
     ratio = width(release(panel, coverage=coverage)[1]) / width(release(panel)[1])
     np.testing.assert_allclose(ratio.iloc[1:-1], 1)
     assert (ratio.iloc[-1] > 1.1).all()
+
+
+def test_asking_for_forecasts_leaves_the_width_of_past_bands_as_it_is():
+    panel = rough_panel()
+    fit = panel.fit()
+    national = panel.national.iloc[:-2]
+    constraints, variance = accounts_constraints(panel.volume, national), shock_variance(national)
+    short, long = (
+        growth_bands(fit.values.iloc[:end], fit.fitted, constraints, panel.volume, variance)
+        for end in (-2, None)
+    )
+    np.testing.assert_allclose(width(short), width(long).iloc[:-2], rtol=0.02)
+
+
+def test_regions_that_take_a_national_slump_unevenly_stay_in_their_bands():
+    panel = rough_panel(regions=100)
+    exposure = np.random.default_rng(2).normal(1, 0.2, 100)
+    panel.truth.iloc[-4:] *= np.exp(-0.12 * exposure)
+    panel.national = panel.truth.sum(axis=1)
+    _, bands = release(panel, fit=panel.fit(indicators={}))
+    outcome = 100 * annual_means(panel.truth).pct_change().iloc[-1:]
+    assert covered(bands.annual_low.iloc[-1:], bands.annual_high.iloc[-1:], outcome) > 0.8
+
+
+def test_a_release_says_how_much_more_alike_its_latest_estimates_are():
+    panel = simulated_panel()
+    values, bands = release(panel, fit=panel.fit(indicators={}))
+    said = note(bands, "bands.alike")
+    official = 100 * panel.volume.pct_change().std(axis=1).iloc[-6:]
+    assert said["spread"] == pytest.approx(100 * annual_means(values).pct_change().iloc[-1].std())
+    assert (said["least"], said["most"]) == pytest.approx((official.min(), official.max()))
+    assert (said["latest"], said["years"]) == ("2014", "2008 to 2013")
+    assert said["spread"] < said["least"]
+    assert note(release(panel, forecasts=2)[1], "bands.alike")["latest"] == "2014Q1 to 2014Q2"

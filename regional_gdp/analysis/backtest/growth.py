@@ -47,6 +47,7 @@ def estimated_growth(run: Run, period: pd.Period | None = None) -> pd.DataFrame:
     """A run's rates, for one year or quarter or for all, with their bands and the nation's rate."""
     values, bands = run.balanced.values, run.balanced.bands
     nation = for_each_region(run.inputs.national, values.columns)
+    chances = {"contracting": bands.p_contracting, "above_nation": bands.p_faster}
     tables = []
     for measure in MEASURES:
         estimate = log_growth(values, measure)
@@ -61,6 +62,7 @@ def estimated_growth(run: Run, period: pd.Period | None = None) -> pd.DataFrame:
             high=from_percent(getattr(bands, f"{measure}_high")),
             unbalanced=log_growth(run.unbalanced.values, measure),
             nation=log_growth(nation, measure),
+            **(chances if measure == "qoq" else {}),
         )
         tables.append(table)
     return pd.concat(tables, ignore_index=True)

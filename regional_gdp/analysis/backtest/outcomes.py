@@ -1,4 +1,4 @@
-"""What the estimates are held against, and which years are reported apart."""
+"""What the estimates are held against."""
 
 from collections.abc import Collection
 
@@ -7,26 +7,12 @@ import pandas as pd
 
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.growth import KEY, log_growth, tidy
-from regional_gdp.shocks import THRESHOLD, shock_variance
-
-# Robust standard deviations of quarterly national growth. Deep recessions reach 5 to 10.
-VIOLENT = 15.0
-RECOVERY_YEARS = 2
 
 CASE_COLUMNS = [
     *("exercise", "measure", "horizon", "method", "vintage", "period", "year", "shock", "region"),
     *("weight", "estimate", "low", "high", "unbalanced", "nation", "outcome"),
+    *("contracting", "above_nation"),
 ]
-
-
-def find_shock_years(national: pd.Series) -> tuple[int, ...]:
-    """Each year with a violent quarter, and the two after it.
-
-    The first of those rebounds, and the second is measured against a year still depressed.
-    """
-    violent = national.index[shock_variance(national) > (VIOLENT / THRESHOLD) ** 2]
-    years = {year + after for year in violent.year for after in range(RECOVERY_YEARS + 1)}
-    return tuple(sorted(int(year) for year in years if year <= national.index[-1].year))
 
 
 def known_outcomes(inputs: Inputs, truth: pd.DataFrame | None) -> pd.DataFrame:
@@ -56,7 +42,7 @@ def make_cases(
     )
     cases["shock"] = cases["year"].isin(shock_years)
     cases["weight"] = _weights(inputs.nominal, cases)
-    return cases[CASE_COLUMNS]
+    return cases.reindex(columns=CASE_COLUMNS)
 
 
 def _weights(nominal: pd.DataFrame, cases: pd.DataFrame) -> np.ndarray:

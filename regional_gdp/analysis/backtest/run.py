@@ -17,7 +17,7 @@ from regional_gdp.analysis.backtest.origins import (
     stored_origins,
     year_end_origins,
 )
-from regional_gdp.analysis.backtest.outcomes import find_shock_years, known_outcomes, make_cases
+from regional_gdp.analysis.backtest.outcomes import known_outcomes, make_cases
 from regional_gdp.analysis.backtest.outside import compare_outside
 from regional_gdp.analysis.backtest.replay import replay
 from regional_gdp.analysis.backtest.scores import YEARS_FOR_A_VERDICT, score
@@ -26,6 +26,7 @@ from regional_gdp.notes import Note, locate
 from regional_gdp.periods import span
 from regional_gdp.pipeline.scope import in_scope, is_simulated
 from regional_gdp.pipeline.settings import Settings
+from regional_gdp.shocks import find_shock_years
 from regional_gdp.store.runner import Runner
 
 Stored = Mapping[str, Callable[[], Inputs]]

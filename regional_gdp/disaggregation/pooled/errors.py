@@ -21,21 +21,23 @@ from regional_gdp.arrays import Array
 #   slow     moves growth for years;
 #   shock    moves the level while the nation moves violently, and then fades.
 LASTING, PASSING, SLOW, SHOCK = range(4)
-SOURCE_PRIOR = np.array([0.4, 0.15, 0.1, 0.3])
+SOURCE_PRIOR = np.array([0.5, 0.1, 0.1, 0.3])
 CALM = [LASTING, PASSING]
 # A volatile region is no more likely than another to go on outgrowing the nation.
 VOLATILE = [LASTING, PASSING, SHOCK]
 
 PASSING_SHAPE = (1, 2, 2, 1)
-SLOW_DECAY, SHOCK_DECAY, ERA_DECAY = 0.95, 0.8, 0.85  # a quarter
+SLOW_DECAY, SHOCK_DECAY, ERA_DECAY = 0.99, 0.9, 0.85  # a quarter
 EPISODE_QUARTERS = 4
 # Before any evidence, variance falls with the fourth root of a region's GDP.
 SIZE_ELASTICITY = -0.25
-# The weights of the priors, in annual figures.
-SOURCE_WEIGHT, REGION_WEIGHT, EPISODE_WEIGHT, ERA_WEIGHT = 2.0, 4.0, 6.0, 10.0
+# The weights of the priors, in annual figures. A few years tell the calm sources apart badly,
+# and countries are much alike in them; in what a shock does they are not.
+SOURCE_WEIGHT = np.array([20.0, 20.0, 20.0, 2.0])
+REGION_WEIGHT, EPISODE_WEIGHT, ERA_WEIGHT = 4.0, 4.0, 10.0
 
 
-def revise(squares: Array, counts: Array, prior: Array | float, weight: float) -> Array:
+def revise(squares: Array, counts: Array, prior: Array | float, weight: Array | float) -> Array:
     """A variance's next value, by MacKay's fixed-point rule for the marginal likelihood.
 
     `squares` sums the squared posterior means of its effects, and `counts` is how many of them the

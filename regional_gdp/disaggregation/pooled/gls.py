@@ -12,7 +12,6 @@ import numpy as np
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.pooled.annual import AnnualGaps
 from regional_gdp.disaggregation.pooled.errors import (
-    SOURCE_WEIGHT,
     ErrorVariances,
     responses,
     revise,
@@ -22,6 +21,8 @@ from regional_gdp.disaggregation.pooled.errors import (
 ROUNDS = 10
 # What β and b[j] are expected to explain, as shares of the variance of a typical annual gap.
 COMMON_PRIOR, REGIONAL_PRIOR = 0.3, 0.05
+# The weight of each, in coefficients.
+PRIOR_WEIGHT = 2.0
 # The weight, in coefficients, of the prior that ties one indicator's variance to the others'.
 INDICATOR_WEIGHT = 3.0
 
@@ -84,13 +85,13 @@ class CoefficientVariances:
         inverse = np.linalg.inv(self.of_beta())
         squares = (self.own * (inverse @ fit.beta)) ** 2
         counts = self.own * np.diag(inverse - inverse @ fit.covariance @ inverse)
-        shared = revise((squares / self.relevance).sum(), counts.sum(), COMMON_PRIOR, SOURCE_WEIGHT)
+        shared = revise((squares / self.relevance).sum(), counts.sum(), COMMON_PRIOR, PRIOR_WEIGHT)
         own = revise(squares, counts, shared * self.relevance, INDICATOR_WEIGHT)
 
         spread = self.of_deviations(region)
         squares = self.regional * (fit.deviations**2).sum(axis=1) / spread
         counts = spread * (design * (fit.precision @ design)).sum(axis=(1, 2))
-        regional = revise(squares.sum(), counts.sum(), REGIONAL_PRIOR, SOURCE_WEIGHT)
+        regional = revise(squares.sum(), counts.sum(), REGIONAL_PRIOR, PRIOR_WEIGHT)
         return CoefficientVariances(self.direction, self.relevance, shared, own, regional)
 
 

@@ -23,6 +23,7 @@ from regional_gdp.pipeline.settings import Judgement, Settings
 from regional_gdp.shocks import shock_variance
 from regional_gdp.store.runner import Runner, Stored
 from regional_gdp.uncertainty.bands import Bands, growth_bands
+from regional_gdp.uncertainty.revisions import Provisional
 
 STAGE = "balanced_gdp"
 
@@ -62,6 +63,8 @@ def balanced_gdp(
         national_path(inputs, settings.horizon, settings.shock_variance).variance,
         settings.adjustments,
         settings.balancing,
+        inputs.quarterly,
+        Provisional(inputs.provisional, inputs.first_growth),
     )
     return runner.once(STAGE, balance_to_nation, arguments, [STAGE])
 
@@ -77,6 +80,8 @@ def balance_to_nation(
     variance: pd.Series,
     judgements: tuple[Judgement, ...],
     options: BalancingOptions,
+    official: pd.DataFrame | None,
+    provisional: Provisional,
 ) -> Balanced:
     judged, notes = apply_judgement(preliminary, judgements)
     balance = balance_regions(
@@ -86,8 +91,16 @@ def balance_to_nation(
     # A shock widens the bands even where the settings keep it out of the estimates.
     shocks = shock_variance(national_figures(constraints)).reindex(judged.index, fill_value=1.0)
     bands = growth_bands(
-        balance.values, fitted, balance.constraints, balance.weights, shocks, coverage=coverage
+        balance.values,
+        fitted,
+        balance.constraints,
+        balance.weights,
+        shocks,
+        coverage=coverage,
+        official=official,
+        provisional=provisional,
     )
+    notes += bands.notes
     money = balance.values.iloc[:0]
     if national_nominal.notna().any():
         money, priced = current_prices(balance, nominal, national_nominal)

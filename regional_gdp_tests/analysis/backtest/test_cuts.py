@@ -6,10 +6,10 @@ import pytest
 
 from regional_gdp.accounts.optional import given_tables
 from regional_gdp.analysis.backtest import BacktestOptions, cuts, origins
-from regional_gdp.analysis.backtest.outcomes import find_shock_years
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import inputs_from_frames
 from regional_gdp.pipeline.settings_file import parse_settings
+from regional_gdp.shocks import find_shock_years
 from regional_gdp.simulation import simulate
 
 Q2 = pd.Period("2020Q2")
