@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from regional_gdp.estimators.interface import Estimator
 
 # Each is a file here. They are loaded by name, so that `--help` can list them at once.
-METHODS = ["metcap", "cqe2011", "cqe2015", "iter", "national", "pooled"]
+METHODS = ["metcap", "cqe2011", "cqe2015", "iter", "national", "pooled", "sectors"]
 DEFAULT_METHOD = METHODS[0]
 
 

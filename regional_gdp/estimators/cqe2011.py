@@ -14,6 +14,7 @@ import pandas as pd
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.errors import InputError
 from regional_gdp.estimators.interface import Estimator, Evidence, Paths
+from regional_gdp.estimators.mix import on_the_mix
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression import region
 from regional_gdp.estimators.regression.panel import STAGE, as_paths, regress_regions
@@ -125,7 +126,7 @@ def estimate(evidence: Evidence) -> Paths:
 METHOD = Estimator(
     "cqe2011",
     "single",
-    estimate,
+    on_the_mix(estimate, if_shrunk=True),
     by_quarter,
     regress,
     defaults={"disaggregation": {"model": "fernandez", "log": True}},

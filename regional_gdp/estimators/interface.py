@@ -15,6 +15,7 @@ from regional_gdp.estimators.options import TrackerSettings
 from regional_gdp.estimators.regression.region import Regressions
 from regional_gdp.estimators.tracking import RegionTracker, Track
 from regional_gdp.notes import Note
+from regional_gdp.sectors.accounts import SectorAccounts
 from regional_gdp.store.runner import Runner, Stored
 
 
@@ -28,6 +29,8 @@ class Evidence:
     tracker: TrackerSettings
     disaggregation: DisaggregationOptions
     runner: Runner
+    sectors: SectorAccounts | None = None
+    use_mix: bool = True
 
     @property
     def latest(self) -> pd.Period:
@@ -110,6 +113,7 @@ class Estimator:
         defaults: Its choices in other sections of the settings.
         reads: The settings that it reads and some methods do not.
         check: Refuses settings that it cannot work with.
+        needs: The optional tables without which it is only the baseline.
     """
 
     name: str
@@ -120,6 +124,7 @@ class Estimator:
     defaults: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     reads: tuple[str, ...] = ()
     check: Callable[[DisaggregationOptions], None] | None = None
+    needs: tuple[str, ...] = ()
 
     @property
     def preset(self) -> dict[str, Any]:

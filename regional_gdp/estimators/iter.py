@@ -14,6 +14,7 @@ from regional_gdp.disaggregation.general_to_specific import MIN_BENCHMARKS
 from regional_gdp.disaggregation.regressors import split_lag
 from regional_gdp.errors import InputError
 from regional_gdp.estimators.interface import Estimator, Evidence, Paths
+from regional_gdp.estimators.mix import on_the_mix
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression.panel import as_paths, regress_regions
 from regional_gdp.estimators.regression.region import (
@@ -94,7 +95,7 @@ def check(options: DisaggregationOptions) -> None:
 METHOD = Estimator(
     "iter",
     "several",
-    estimate,
+    on_the_mix(estimate, if_shrunk=True),
     by_quarter,
     regress,
     defaults={

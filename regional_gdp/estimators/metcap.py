@@ -11,6 +11,7 @@ import pandas as pd
 
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.estimators.interface import Estimator, Evidence, Paths
+from regional_gdp.estimators.mix import on_the_mix
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression import region
 from regional_gdp.estimators.regression.effects import Effects
@@ -55,7 +56,7 @@ def estimate(evidence: Evidence) -> Paths:
 METHOD = Estimator(
     "metcap",
     "dynamic",
-    estimate,
+    on_the_mix(estimate, if_shrunk=True),
     track,
     regress,
     defaults={"disaggregation": {"model": "fernandez", "log": True}},

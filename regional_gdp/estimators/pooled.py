@@ -9,6 +9,7 @@ import pandas as pd
 
 from regional_gdp.disaggregation.pooled import PooledFit, fit_pooled
 from regional_gdp.estimators.interface import Estimator, Evidence, Part, Paths
+from regional_gdp.estimators.mix import on_the_mix
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression.panel import STAGE
 from regional_gdp.estimators.tracking import by_quarter
@@ -63,4 +64,4 @@ def estimate(evidence: Evidence) -> Paths:
     )
 
 
-METHOD = Estimator("pooled", "pooled", estimate, by_quarter)
+METHOD = Estimator("pooled", "pooled", on_the_mix(estimate), by_quarter)

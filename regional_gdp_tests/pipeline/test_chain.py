@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import regional_gdp
-from regional_gdp.estimators import METHODS
+from regional_gdp.estimators import METHODS, estimators
 from regional_gdp_tests.economies import (
     constraint_gaps,
     economy,
@@ -110,7 +110,7 @@ def test_a_quarter_may_be_dated_by_its_first_or_its_last_day():
         pd.testing.assert_frame_equal(release(dated)["gdp"], release(tables)["gdp"])
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "national"])
+@pytest.mark.parametrize("method", [name for name in METHODS if estimators()[name].track])
 def test_a_region_with_no_indicators_follows_its_annual_path_and_says_so(method):
     tables = small()
     result = release(

@@ -12,6 +12,7 @@ from regional_gdp.analysis.backtest.options import BacktestOptions
 from regional_gdp.analysis.backtest.origins import Origin
 from regional_gdp.balancing import require_passed
 from regional_gdp.errors import CheckError, InputError, RegionalGdpError
+from regional_gdp.estimators import METHODS
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.scope import in_scope
@@ -46,6 +47,11 @@ def replay(
             trouble["backtest.none_ran", ""][origin.vintage] = _cause(error)
             continue
         for method, own in methods.items():
+            if lacking := [name for name in own.estimator.needs if getattr(inputs, name) is None]:
+                if set(options.methods) != set(METHODS):  # It was asked for by name.
+                    cause = Note("sectors.needed", tables=lacking)
+                    trouble["backtest.did_not_run", method][origin.vintage] = cause
+                continue
             try:
                 run = run_stages(inputs, own, runner.aside())
             except InputError as error:

@@ -12,6 +12,7 @@ from regional_gdp.estimators.regression.panel import STAGE
 from regional_gdp.estimators.tracking import RegionTracker
 from regional_gdp.notes import Note, locate
 from regional_gdp.pipeline.settings import Settings
+from regional_gdp.sectors.accounts import sector_accounts
 from regional_gdp.store.runner import Runner
 
 
@@ -32,5 +33,7 @@ def unbalanced_gdp(
         unread.append(Note("estimators.disaggregation_unused"))
     if settings.balancing.model == "ras" and (evidence.nation.variance > 1).any():
         unread.append(Note("estimators.shocks_unused_by_ras"))
+    sectors, tidied = sector_accounts(inputs, evidence.nation.volume)
+    evidence = replace(evidence, sectors=sectors)
     paths = settings.estimator.estimate(evidence)
-    return replace(paths, notes=locate((*unread, *paths.notes), stage=STAGE))
+    return replace(paths, notes=locate((*unread, *tidied, *paths.notes), stage=STAGE))

@@ -41,7 +41,7 @@ def scrambled_after(inputs, year):
     ("methods", "settings", "indicators"),
     [
         (("metcap", "pooled"), {}, 1),
-        pytest.param(tuple(METHODS), {}, 7, marks=pytest.mark.slow),
+        pytest.param(tuple(m for m in METHODS if m != "sectors"), {}, 7, marks=pytest.mark.slow),
         pytest.param(("metcap",), {"selection": {"core": ["industry"]}}, 3, marks=pytest.mark.slow),
         pytest.param(
             ("pooled",), {"groups": {"estimate": "macro_area"}}, 2, marks=pytest.mark.slow
