@@ -11,7 +11,7 @@ from regional_gdp.balancing.chain_linking import (
     weights_of,
     yearly_means,
 )
-from regional_gdp.balancing.constraints import from_source
+from regional_gdp.balancing.constraints import RATE_SOURCES, from_source
 from regional_gdp.balancing.regions import Balance
 from regional_gdp.errors import CheckError
 from regional_gdp.periods import periods_per_year
@@ -25,7 +25,7 @@ def accounting_checks(balance: Balance) -> pd.DataFrame:
     Gaps are relative (0.01 is 1%). A gap that cannot be computed fails.
     """
     with np.errstate(all="ignore"):
-        parts = [*_national(balance), *_annual(balance), *_groups(balance)]
+        parts = [*_national(balance), *_annual(balance), *_groups(balance), *_rates(balance)]
     return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
 
@@ -140,4 +140,15 @@ def _groups(balance: Balance) -> list[Rows]:
         link = used & balance.official[list(members)].notna().to_numpy().all(axis=1)
         gaps = ratio / ratio[link][0] - 1
         parts.append(_rows("group", gaps, years, pd.Index([name]), where=(used & ~link)[:, None]))
+    return parts
+
+
+def _rates(balance: Balance) -> list[Rows]:
+    """A region grows at the analyst's target, and at its institute's rate as it was fitted."""
+    parts = []
+    for own in (own for own in balance.constraints if own.source in RATE_SOURCES):
+        values, figures = balance.values[own.members[0]], own.figures.reindex(balance.values.index)
+        gaps = (values / values.shift(own.lag) / (1 + figures / 100) - 1).to_numpy()
+        given = figures.notna().to_numpy()[:, None]
+        parts.append(_rows(own.source, gaps, values.index, pd.Index(own.members), where=given))
     return parts

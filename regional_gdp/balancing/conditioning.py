@@ -86,6 +86,36 @@ def condition_on_years(
     return AnnualConditioning(covariance, cross, np.linalg.solve(system, cross))
 
 
+class HeldConditioning:
+    """What `AnnualConditioning` leaves of the errors, once those of some cells are held too."""
+
+    def __init__(self, annual: AnnualConditioning, held: Mask) -> None:
+        self._annual, self._free = annual, ~held
+        # By region, F such that holding its cells takes F.T @ F from its covariance.
+        self._factors: dict[int, Array] = {}
+        for j in np.flatnonzero(held.any(axis=0)).tolist():
+            rows = (annual.covariance - annual.gain[j].T @ annual.cross[j])[held[:, j]]
+            # A year whose quarters are all held has one of them settled already.
+            values, vectors = np.linalg.eigh(rows[:, held[:, j]])
+            kept = values > 1e-11 * annual.covariance.max()
+            self._factors[j] = (vectors[:, kept] / np.sqrt(values[kept])).T @ rows
+
+    def times(self, vectors: Array) -> Array:
+        vectors = vectors * self._free
+        product = self._annual.times(vectors)
+        for j, factor in self._factors.items():
+            product[:, j] -= factor.T @ (factor @ vectors[:, j])
+        return product * self._free
+
+    def covariance_of_sum(self, loading: Array, members: Mask) -> Array:
+        loading = loading * self._free
+        covariance = self._annual.covariance_of_sum(loading, members)
+        for j in filter(members.__getitem__, self._factors):
+            part = self._factors[j] * loading[:, j]
+            covariance -= part.T @ part
+        return covariance
+
+
 @dataclass(frozen=True)
 class SharedConstraints:
     """The constraints ``rows @ Σ loading * e = gaps``, with the sum over `members`."""
@@ -96,7 +126,7 @@ class SharedConstraints:
 
 
 def condition_on_sums(
-    annual: AnnualConditioning,
+    annual: AnnualConditioning | HeldConditioning,
     errors: Array,
     loading: Array,
     spread: Array,

@@ -6,7 +6,9 @@ from typing import Literal
 
 import pandas as pd
 
-Source = Literal["annual", "national", "group"]
+Source = Literal["annual", "national", "group", "quarterly", "target"]
+# In the order in which they are bound: the analyst has the last word.
+RATE_SOURCES: tuple[Source, ...] = ("quarterly", "target")
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,16 +17,20 @@ class Constraint:
 
     Attributes:
         source: Who says so, which is also the name of its check. A region's ``annual`` figures
-            bind its level; those of the nation and of a ``group`` bind growth.
+            bind its level; those of the nation and of a ``group`` bind growth. An institute's
+            ``quarterly`` figures and an analyst's ``target`` are one region's rates.
         members: The regions that are summed.
         figures: By year, for the mean of its periods, or by period. NaN says nothing.
-        name: What the sum is called, if it is not a region or the nation.
+        name: What the sum is called, if it is not a region or the nation. For rates, who gave
+            them.
+        lag: For rates, which are in percent, the number of periods that each one spans.
     """
 
     source: Source
     members: tuple[str, ...]
     figures: pd.Series
     name: str = ""
+    lag: int = 0
 
 
 def accounts_constraints(annual: pd.DataFrame, national: pd.Series) -> list[Constraint]:

@@ -1,7 +1,8 @@
 """From labelled inputs to aligned arrays, and the decision on which constraints bind."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,14 @@ from regional_gdp.balancing.chain_linking import (
     yearly_means,
 )
 from regional_gdp.balancing.constraints import (
+    RATE_SOURCES,
     Constraint,
     annual_figures,
     from_source,
     national_figures,
 )
 from regional_gdp.balancing.options import BalancingOptions
+from regional_gdp.balancing.rates.fit import Rates
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
 from regional_gdp.periods import periods_per_year, span
@@ -56,6 +59,16 @@ class Problem:
     base: int  # the year whose levels stay official
     closed: Mask  # years whose total the annual figures settle, so it must be reconciled
     groups: tuple[GroupBenchmark, ...] = ()
+    rates: Mapping[int, Rates] = field(default_factory=dict)  # by column
+
+    def pinned(self, *, only_targets: bool = False, only_ends: bool = False) -> Mask:
+        """The cells at which a given rate starts or ends."""
+        cells = np.zeros(self.preliminary.shape, dtype=bool)
+        for j, own in self.rates.items():
+            which = own.is_target | (not only_targets)
+            cells[own.end[which], j] = True
+            cells[own.start[which], j] |= not only_ends
+        return cells
 
     def by_period(self, yearly: Array) -> Array:
         return by_period(yearly, self.per_year, len(self.index))
@@ -114,17 +127,33 @@ def set_up(
         mobility=_mobility(regions, options),
         base=_base_year(official, covered),
         closed=covered,
+        rates=_rates(constraints, index, regions),
     )
     _require_consistency(problem)
     weights = problem.weights(problem.means(problem.pro_rata(official)))
-    movable = weights * problem.mobility
     lacking = np.isnan(official)
-    benchmarks, notes = _group_benchmarks(problem, movable, from_source(constraints, "group"))
+    # A year whose quarters all follow given rates can take up no more than one with a figure.
+    unpinned = problem.means(problem.pinned().astype(float)) < 1
+    movable = weights * problem.mobility
+    benchmarks, notes = _group_benchmarks(
+        problem, movable, unpinned, from_source(constraints, "group")
+    )
     for group in benchmarks:
         lacking[np.ix_(group.binds, group.members)] = False
-    closed = covered & ~_can_absorb(movable, lacking)
+    closed = covered & ~_can_absorb(movable, lacking & unpinned) & _can_absorb(movable, ~lacking)
     base = _base_year(official, closed) if closed.any() else problem.base
     return replace(problem, base=base, closed=closed, groups=tuple(benchmarks)), notes
+
+
+def _rates(
+    constraints: Sequence[Constraint], index: pd.PeriodIndex, regions: pd.Index
+) -> dict[int, Rates]:
+    by_region = defaultdict(list)
+    for own in constraints:
+        if own.source in RATE_SOURCES:
+            by_region[regions.get_loc(own.members[0])].append(own)
+    rates = {j: Rates.of(own, index) for j, own in sorted(by_region.items())}
+    return {j: own for j, own in rates.items() if len(own.end)}
 
 
 def positive(
@@ -226,7 +255,7 @@ def _can_absorb(weights: Array, lacking: Mask) -> Mask:
 
 
 def _group_benchmarks(
-    problem: Problem, movable: Array, groups: Sequence[Constraint]
+    problem: Problem, movable: Array, unpinned: Mask, groups: Sequence[Constraint]
 ) -> tuple[list[GroupBenchmark], list[Note]]:
     """Groups bind in the years that their regions lack, the smallest first where they overlap."""
     years, lacking = whole_years(problem.index), np.isnan(problem.official)
@@ -242,7 +271,9 @@ def _group_benchmarks(
         obstacles = {
             "balancing.group_not_linked": np.full(len(years), not links.size),
             "balancing.group_overlaps": taken[:, members].any(axis=1),
-            "balancing.group_cannot_move": ~_can_absorb(movable[:, members], lacking[:, members]),
+            "balancing.group_cannot_move": ~_can_absorb(
+                movable[:, members], (lacking & unpinned)[:, members]
+            ),
         }
         for code, blocked in obstacles.items():
             if (binds & blocked).any():

@@ -8,6 +8,7 @@ from regional_gdp.balancing.chain_linking import whole_years
 from regional_gdp.balancing.options import BalancingOptions
 from regional_gdp.balancing.problem import ABSORBING_SHARE, Problem
 from regional_gdp.notes import Note
+from regional_gdp.notes.note import Severity
 from regional_gdp.periods import span
 
 # Points of annual growth past which a gap between the official totals deserves a look.
@@ -55,6 +56,16 @@ def outcome_notes(
         *_movement_notes(problem, values),
         *(_step_notes(problem, values) if options.model == "ras" else ()),
     ]
+
+
+def common_factor_notes(factor: pd.Series) -> list[Note]:
+    if (scaled := factor.dropna()).empty:
+        return []
+    points = 100 * np.log(factor.fillna(1)).diff()[scaled.index].abs().max()
+    large = points > WARNING_DISCREPANCY
+    fields = {"points": points, "share": ABSORBING_SHARE}
+    severity: Severity = "warning" if large else "info"
+    return [Note("quarters.common_factor", span(scaled.index), severity=severity, fields=fields)]
 
 
 def unused_by_ras(options: BalancingOptions, has_uncertainty: bool) -> list[Note]:

@@ -115,9 +115,14 @@ def _drafted(
             continue
         merged[series].append(said)
         if source.fallback and series in faults:
-            where = {"service": source.service, "request": source.request}
             why = faults.pop(series)[0]
-            draft.reading.note("services.fell_back", indicator=series, fault=why, **where)
+            draft.reading.note(
+                "services.fell_back",
+                indicator=series,
+                fault=why,
+                service=source.service,
+                request=source.request,
+            )
     if not merged:
         raise InputError(*(f"{series}: {x}" for series, own in faults.items() for x in own))
     for series, own in faults.items():
@@ -144,9 +149,7 @@ def _refuse_part_of_a_country(draft: Draft) -> None:
     files = draft.files | draft.changed_files()
     if "national" not in files:
         return
-    accounts = {
-        table: files[table] for table in ("annual", "national", "regions") if table in files
-    }
+    accounts = {t: file for t, file in files.items() if t in ("annual", "national", "regions")}
     inputs = read_inputs(accounts, draft.reading.options)
     year, share = covered_share(inputs) or (None, 1.0)
     if share < LEAST_COVERED:

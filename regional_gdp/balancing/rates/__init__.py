@@ -1,0 +1,1 @@
+"""Growth rates that are given for some regions, by their institutes or by the analyst."""
