@@ -42,7 +42,7 @@ def solve(problem: Problem, options: BalancingOptions, step: Step) -> tuple[Arra
     previous = np.inf
     for _ in range(MAX_ROUNDS):
         values = step(values, targets)
-        _require_positive(problem, values)
+        _require_positive(problem, options, values)
         targets = _reconcile(problem, options, values, targets.level, benchmark)
         gap = _largest_gap(problem, values, targets)
         # Very unequal weights can leave rounding error a little above the precision aimed at.
@@ -141,11 +141,20 @@ def _largest_gap(problem: Problem, values: Array, targets: Targets) -> float:
     return max(float(np.nanmax(np.abs(ratio - 1))) for ratio in ratios)
 
 
-def _require_positive(problem: Problem, values: Array) -> None:
+def _require_positive(problem: Problem, options: BalancingOptions, values: Array) -> None:
     if not (values > 0).all():
         period, region = np.argwhere(~(values > 0))[0]
+        cause = (
+            "its preliminary values are too far from the annual or national figures. Check those, "
+            "raise `size_weighting`, or use the model `ras`."
+        )
+        if options.model == "denton" and options.size_weighting < BalancingOptions.size_weighting:
+            cause = (
+                f"with size_weighting = {options.size_weighting:g}, a small region is corrected by "
+                "much the same amount as a large one (METCAP's eq. 23), which is more than its "
+                "GDP. Remove that setting."
+            )
         raise CheckError(
             f"Balancing would take {problem.regions[region]} to zero or below in "
-            f"{problem.index[period]}: its preliminary values are too far from the annual or "
-            "national figures. Check those, raise `size_weighting`, or use the model `ras`."
+            f"{problem.index[period]}: {cause}"
         )

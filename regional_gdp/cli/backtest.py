@@ -99,9 +99,13 @@ def backtest(
     store: Annotated[
         Path | None, _option("--store", "DIR", "Keep stage results here.", "a project's own")
     ] = None,
+    published: Annotated[
+        bool, typer.Option("--as-published", help="Also score the papers' methods as published.")
+    ] = False,
 ) -> None:
     """Score the methods out of sample, and recommend one."""
     from regional_gdp.analysis.backtest import BacktestOptions, recommend
+    from regional_gdp.analysis.backtest.options import AS_PUBLISHED
     from regional_gdp.workflows.backtesting import (
         BREAKDOWNS,
         backtest_runner,
@@ -112,6 +116,7 @@ def backtest(
     from regional_gdp.workflows.estimating import folder_settings
     from regional_gdp.workflows.opening import project_or_folder
 
+    chosen = folder_settings(folder or project, settings)
     options = BacktestOptions(
         methods=tuple(map(str.lower, _items(method))) or BacktestOptions.methods,
         exercises=_items(exercise) or BacktestOptions.exercises,
@@ -124,20 +129,20 @@ def backtest(
         lag_days=dict(map(_lag, _items(lag))),
         annual_lag_days=annual_lag,
         shock_years=None if shock_years is None else _years(shock_years),
+        as_published=published or chosen.as_published,
     )
     if unknown := [name for name in _items(by) if name not in BREAKDOWNS]:
         raise InputError(f"--by has {unknown[0]!r}. Choose from {', '.join(BREAKDOWNS)}.")
     if out is not None:
         check_output(out)
     data = project_or_folder(folder, project)
-    chosen = folder_settings(folder or project, settings)
     with progress_bars() as progress:
         runner = backtest_runner(data, chosen, store, progress)
         result = run_backtest(data, chosen, options, runner, truth=truth, outside=outside)
     for note in result.notes:
         tell_note(note)
     _print_scores(result, _items(by), weighted)
-    advice = recommend(result.cases, chosen.method)
+    advice = recommend(result.cases, chosen.method + AS_PUBLISHED * chosen.as_published)
     say("\nRecommendation\n")
     _print_text(advice)
     if out is not None:

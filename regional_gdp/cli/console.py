@@ -47,6 +47,9 @@ MethodOption = Annotated[
         help=f"One of {', '.join(METHODS)}.",
     ),
 ]
+AsPublishedOption = Annotated[
+    bool, typer.Option("--as-published", help="Run a paper's method with none of our improvements.")
+]
 VintageOption = Annotated[
     str | None,
     typer.Option("--vintage", metavar="V", show_default="the newest", help="A vintage's name."),

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from regional_gdp.cli.console import (
+    AsPublishedOption,
     MethodOption,
     NoReportOption,
     SchedulerOption,
@@ -31,14 +32,16 @@ def estimate(
     ] = None,
     no_report: NoReportOption = False,
     scheduler: SchedulerOption = None,
+    published: AsPublishedOption = False,
 ) -> None:
     """Turn one folder of inputs into one release."""
+    from regional_gdp.pipeline.settings_file import as_published
     from regional_gdp.workflows.estimating import estimate_folder, folder_settings
     from regional_gdp.workflows.opening import outside_project
 
     if warning := outside_project(folder):
         tell(f"Warning: {warning}")
-    chosen = folder_settings(folder, settings, method).on_cluster(scheduler)
+    chosen = as_published(folder_settings(folder, settings, method), published).on_cluster(scheduler)
     with progress_bars() as progress:
         release = estimate_folder(folder, out, chosen, store=store, progress=progress)
     print_notes(release)

@@ -7,6 +7,7 @@ import typer
 
 from regional_gdp.cli.console import (
     HERE,
+    AsPublishedOption,
     MethodOption,
     NoReportOption,
     ProjectOption,
@@ -68,8 +69,10 @@ def run(
     ] = False,
     scheduler: SchedulerOption = None,
     folder: ProjectOption = HERE,
+    published: AsPublishedOption = False,
 ) -> None:
     """Build a vintage's release, recomputing only what changed."""
+    from regional_gdp.pipeline.settings_file import as_published
     from regional_gdp.project.folders import Project
 
     if every and (vintage or replace_signed):
@@ -78,7 +81,7 @@ def run(
     _warn_of_misnamed(project)
     chosen = project.vintage(vintage)
     vintages = project.vintages() if every else [chosen]
-    settings = project.settings(method).on_cluster(scheduler)
+    settings = as_published(project.settings(method), published).on_cluster(scheduler)
     _release(project, vintages, settings, [] if no_report else vintages, replace_signed)
 
 

@@ -79,8 +79,9 @@ def _print_quarter(release: "Release", gdp: "pd.DataFrame", quarter: str, title:
     nation = release.table("national").set_index("period").loc[quarter]
     status = "flash" if nation.get("flash") else nation.status
     rows.append((release.manifest["nation"], "Nation", nation.qoq, "", nation.yoy, status, ""))
+    method = release.manifest.get("method_name", release.manifest["method"])
     print_table(
         ("region", "name", "q/q", "90% band", "y/y", "status", "coverage"),
         rows,
-        title=f"{title}, percent ({release.manifest['method']})",
+        title=f"{title}, percent ({method})",
     )

@@ -130,5 +130,4 @@ METHOD = Estimator(
     by_quarter,
     regress,
     defaults={"disaggregation": {"model": "fernandez", "log": True}},
-    reads=("disaggregation", "tracker.indicator"),
-)
+    reads=("disaggregation", "tracker.indicator"), title=Note("methods.cqe2011"), departures=(),)

@@ -114,6 +114,8 @@ class Estimator:
         reads: The settings that it reads and some methods do not.
         check: Refuses settings that it cannot work with.
         needs: The optional tables without which it is only the baseline.
+        title: What a release calls it.
+        departures: How it differs from its paper under any settings. None if it has no paper.
     """
 
     name: str
@@ -125,6 +127,8 @@ class Estimator:
     reads: tuple[str, ...] = ()
     check: Callable[[DisaggregationOptions], None] | None = None
     needs: tuple[str, ...] = ()
+    title: Note | None = None
+    departures: tuple[Note, ...] | None = None
 
     @property
     def preset(self) -> dict[str, Any]:

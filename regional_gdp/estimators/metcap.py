@@ -24,8 +24,8 @@ from regional_gdp.notes import Note
 from regional_gdp.tracker import FactorParameters
 
 
-def track(series: dict[str, pd.Series], parameters: FactorParameters | None) -> RegionTracker:
-    return factor_tracker(series, "dynamic", parameters)
+def track(series: dict[str, pd.Series], parameters: FactorParameters | None, shocks: bool) -> RegionTracker:
+    return factor_tracker(series, "dynamic", parameters, shocks)
 
 
 def follow_tracker(
@@ -60,5 +60,4 @@ METHOD = Estimator(
     track,
     regress,
     defaults={"disaggregation": {"model": "fernandez", "log": True}},
-    reads=("disaggregation",),
-)
+    reads=("disaggregation", "tracker.shocks"), title=Note("methods.metcap"), departures=(Note("methods.smoothed_factor"), Note("methods.reconciled")),)

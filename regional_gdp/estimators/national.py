@@ -3,6 +3,7 @@
 This is proportional Denton (1971) with Cholette's start, on national GDP.
 """
 
+from regional_gdp.notes import Note
 from regional_gdp.estimators.interface import Estimator, Evidence, Paths
 from regional_gdp.estimators.regression.panel import STAGE, as_paths
 from regional_gdp.estimators.regression.region import Regressions, follow_nation
@@ -13,4 +14,4 @@ def estimate(evidence: Evidence) -> Paths:
     return as_paths(evidence, Regressions(evidence.runner.map(STAGE, follow_nation, tasks)))
 
 
-METHOD = Estimator("national", "none", estimate)
+METHOD = Estimator("national", "none", estimate, title=Note("methods.national"))

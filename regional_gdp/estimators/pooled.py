@@ -7,6 +7,7 @@ from collections import defaultdict
 
 import pandas as pd
 
+from regional_gdp.notes import Note
 from regional_gdp.disaggregation.pooled import PooledFit, fit_pooled
 from regional_gdp.estimators.interface import Estimator, Evidence, Part, Paths
 from regional_gdp.estimators.mix import on_the_mix
@@ -64,4 +65,4 @@ def estimate(evidence: Evidence) -> Paths:
     )
 
 
-METHOD = Estimator("pooled", "pooled", on_the_mix(estimate), by_quarter)
+METHOD = Estimator("pooled", "pooled", on_the_mix(estimate), by_quarter, title=Note("methods.pooled"))

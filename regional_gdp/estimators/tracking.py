@@ -34,8 +34,8 @@ class RegionTracker(Stored):
         return list(self.quarterly if self.factor is None else self.factor.loadings.index)
 
 
-# From a region's series by indicator, and the factor parameters to keep, if any.
-Track = Callable[[dict[str, pd.Series], FactorParameters | None], RegionTracker]
+# From a region's series by indicator, the factor parameters to keep, and `tracker.shocks`.
+Track = Callable[[dict[str, pd.Series], FactorParameters | None, bool], RegionTracker]
 
 
 def track_regions(
@@ -44,16 +44,18 @@ def track_regions(
     regions: Iterable[str],
     kept: Mapping[str, FactorParameters],
     runner: Runner,
+    shocks: bool = True,
 ) -> dict[str, RegionTracker]:
     own: dict[str, dict[str, pd.Series]] = {region: {} for region in regions}
     for (region, name), values in series.items():
         if region in own:
             own[region][name] = values
-    return runner.map(STAGE, track, {region: (own[region], kept.get(region)) for region in own})
+    tasks = {region: (own[region], kept.get(region), shocks) for region in own}
+    return runner.map(STAGE, track, tasks)
 
 
 def factor_tracker(
-    series: dict[str, pd.Series], model: TrackerModel, parameters: FactorParameters | None
+    series: dict[str, pd.Series], model: TrackerModel, parameters: FactorParameters | None, shocks: bool
 ) -> RegionTracker:
     series, notes = _long_enough(series)
     if not series:
@@ -63,13 +65,13 @@ def factor_tracker(
     panel = pd.concat(monthly, axis="columns", sort=True)
     panel = panel.reindex(pd.period_range(panel.index[0], panel.index[-1]))
     try:
-        tracker = fit_tracker(panel, model, parameters=parameters, interpolated=quarterly)
+        tracker = fit_tracker(panel, model, parameters=parameters, interpolated=quarterly, shocks=shocks)
     except LinAlgError:
         return RegionTracker(notes=(*notes, Note("estimators.tracker_failed")))
     return RegionTracker(None if tracker.empty else tracker, notes=notes + tracker.notes)
 
 
-def by_quarter(series: dict[str, pd.Series], _: object = None) -> RegionTracker:
+def by_quarter(series: dict[str, pd.Series], *_: object) -> RegionTracker:
     """Quarterly means. A part quarter at the end is completed by forecast, never taken as whole."""
     series, notes = _long_enough(series)
     quarterly = {}

@@ -102,6 +102,7 @@ class Settings:
     __pydantic_config__ = {"extra": "forbid", "coerce_numbers_to_str": True, "allow_inf_nan": False}  # noqa: RUF012
 
     method: str = DEFAULT_METHOD
+    as_published: bool = False
     horizon: int = 0
     shock_variance: bool = True
     simulated: bool = False

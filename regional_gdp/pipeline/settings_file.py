@@ -11,6 +11,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from regional_gdp.estimators.interface import Estimator
 from regional_gdp.errors import InputError
 from regional_gdp.estimators import DEFAULT_METHOD, METHODS, estimators
 from regional_gdp.inputs import read_toml
@@ -50,7 +51,9 @@ def parse_settings(
     name = str(method or given.get("method", DEFAULT_METHOD)).strip().lower()
     if name not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
-    merged = _overlay(estimators()[name].preset, given) | {"method": name}
+    chosen = estimators()[name]
+    published = _as_published(chosen) if given.get("as_published") is True else {}
+    merged = _overlay(_overlay(chosen.preset, published), given) | {"method": name}
     try:
         # Checked before the general seasonal settings are copied down, to name each slip once.
         _adapter().validate_python(merged)
@@ -64,12 +67,36 @@ def with_method(settings: Settings, method: str) -> Settings:
 
     For comparing methods: tuning meant for one of them must not leak into the others.
     """
-    if method == settings.method:
+    if (method, False) == (settings.method, settings.as_published):
         return settings
     preset = parse_settings(method=method)
-    sections = {section: getattr(preset, section) for section in _METHOD_SECTIONS}
+    undone = _as_published(settings.estimator) if settings.as_published else {}
+    sections = {section: getattr(preset, section) for section in (*_METHOD_SECTIONS, *undone)}
     sections["tracker"] = dataclasses.replace(preset.tracker, indicator=settings.tracker.indicator)
-    return dataclasses.replace(settings, method=preset.method, **sections)
+    return dataclasses.replace(settings, method=preset.method, as_published=False, **sections)
+
+
+def as_published(settings: Settings, asked: bool = True) -> Settings:
+    """The same settings with our improvements on the paper switched off, if that is ``asked``."""
+    if not asked:
+        return settings
+    if not (published := _as_published(settings.estimator)):
+        papers = [name for name, method in estimators().items() if _as_published(method)]
+        raise InputError(
+            f"The method {settings.estimator.name} follows no paper, so it has no published form. "
+            f"Choose from {', '.join(papers)}."
+        )
+    changed = parse_settings(_overlay(recorded_settings(settings), published))
+    shown = {section: getattr(settings, section) for section in _PRESENTATION}
+    return dataclasses.replace(changed, as_published=True, **shown)
+
+
+def _as_published(method: Estimator) -> dict[str, Any]:
+    """Balancing keeps its size weighting: equal corrections take small regions below zero."""
+    if method.departures is None:
+        return {}
+    tracker = {"shrink": False} | ({"shocks": False} if "tracker.shocks" in method.reads else {})
+    return {"shock_variance": False, "tracker": tracker, "disaggregation": {"log": False}}
 
 
 def recorded_settings(settings: Settings) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import PurePosixPath
 
+from regional_gdp.pipeline.method_name import method_name
 from regional_gdp.inputs import SourceFile
 from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.scope import is_simulated
@@ -46,6 +47,7 @@ def make_build(sources: Sources, runner: Runner) -> dict[str, bytes]:
         "build": sources.build,
         "vintage": sources.vintage,
         "method": sources.settings.method,
+        "method_name": str(method_name(sources.settings)),
         "nation": run.inputs.nation,
         "latest_quarter": str(run.inputs.national.index[-1]),
         "simulated": is_simulated(run.inputs, sources.settings),

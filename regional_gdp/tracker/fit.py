@@ -99,12 +99,13 @@ def fit_tracker(
     *,
     parameters: FactorParameters | None = None,
     interpolated: Collection[str] = (),
+    shocks: bool = True,
 ) -> Tracker:
     """Extract the common factor of a region's indicators: Cuevas and Quilis (2015), eq. 3 to 13.
 
     `panel` holds adjusted monthly levels, a column per indicator, with any values missing.
     `interpolated` names the columns that were made monthly from quarters. Given `parameters`
-    are used as they are.
+    are used as they are. Without `shocks`, variances are constant, as in the paper.
     """
     _check(panel, model)
     notes: list[Note] = []
@@ -119,10 +120,11 @@ def fit_tracker(
     if signals.names.empty:
         return _no_tracker(notes)
     if parameters is None:
-        parameters = estimate_parameters(signals, principal=model == "static")
+        parameters = estimate_parameters(signals, principal=model == "static", shocks=shocks)
     else:
         parameters = replace(parameters, indicators=parameters.indicators.loc[signals.names])
-    return _track(signals, parameters, model, notes)
+    volatility = _volatility(signals, parameters) if shocks else np.ones(len(signals.months))
+    return _track(signals, parameters, volatility, model, notes)
 
 
 def _check(panel: pd.DataFrame, model: str) -> None:
@@ -157,12 +159,11 @@ def _covered_by(
 
 
 def _track(
-    signals: Signals, parameters: FactorParameters, model: TrackerModel, notes: list[Note]
+    signals: Signals, parameters: FactorParameters, volatility: Array, model: TrackerModel, notes: list[Note]
 ) -> Tracker:
     first, last = np.flatnonzero(np.isfinite(signals.monthly).any(axis=1))[[0, -1]]
     covered = slice(first, last + 1)
     months = signals.months[covered]
-    volatility = _volatility(signals, parameters)
     extract = smooth if model == "dynamic" else _average
     parts, error = extract(signals, parameters, volatility, covered)
     factor = parts.sum(axis=1)

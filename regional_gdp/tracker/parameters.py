@@ -51,14 +51,15 @@ class FactorParameters:
         return self.indicators.to_numpy(dtype=float).T[positions]
 
 
-def estimate_parameters(signals: Signals, principal: bool) -> FactorParameters:
+def estimate_parameters(signals: Signals, principal: bool, shocks: bool = True) -> FactorParameters:
     """Fit the static model to quarterly growth, and choose dynamics that agree with it.
 
     By the quarter, monthly noise hides less of the cycle, and a series interpolated from
     quarters is no smoother than it really is.
     """
     median, spread = usual_growth(signals)
-    by_month, by_quarter = calm_weights(signals, own_volatility(signals, median, spread))
+    volatility = own_volatility(signals, median, spread)
+    by_month, by_quarter = calm_weights(signals, volatility if shocks else volatility.clip(max=1))
     static = fit_static(growth(signals.quarterly), by_quarter, principal)
 
     # Kim and Nelson (1999): the factor is a weighted mean of growth rates, whence its scale and

@@ -35,11 +35,12 @@ def release_vintage(
 ) -> Published:
     """Build a vintage, and make that its draft release if the method is the project's own."""
     sources = project_sources(project, vintage, settings)
+    own = project.settings()
     return publishing.publish(
         project,
         vintage,
         make_build(sources, runner),
-        own_method=settings.method == project.settings().method,
+        own_method=(settings.method, settings.as_published) == (own.method, own.as_published),
         is_current=lambda: current_build(project, vintage, project.settings()) == sources.build,
         replace_signed=replace_signed,
     )

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from regional_gdp.analysis.backtest.options import AS_PUBLISHED
+from regional_gdp.pipeline.settings_file import as_published
 from regional_gdp.accounts.optional import OPTIONAL_TABLES, OptionalTable, given_tables, until
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.options import BASELINE
@@ -131,7 +133,10 @@ def without_hindsight(settings: Settings) -> tuple[Settings, list[Note]]:
 
 def method_settings(settings: Settings, method: str) -> Settings:
     """The baseline takes none of the user's settings, so that none can weaken it."""
-    return parse_settings(method=BASELINE) if method == BASELINE else with_method(settings, method)
+    if method == BASELINE:
+        return parse_settings(method=BASELINE)
+    name = method.removesuffix(AS_PUBLISHED)
+    return as_published(with_method(settings, name), name != method)
 
 
 def _is_tuned(settings: Settings) -> bool:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from regional_gdp.errors import InputError
-from regional_gdp.estimators import METHODS
+from regional_gdp.estimators import METHODS, estimators
 
 BASELINE = "national"
+# It follows a method's name in the scores.
+AS_PUBLISHED = " as published"
 EXERCISES = ("annual", "past", "flash")
 VINTAGES = ("auto", "stored", "pseudo")
 
@@ -26,6 +28,7 @@ class BacktestOptions:
         lag_days: Days from an indicator's period's end to its release, in place of its metadata's.
         annual_lag_days: The same for the regional accounts.
         shock_years: The years reported apart; by default they are found from national GDP.
+        as_published: Whether each paper's method is scored in its published form too.
     """
 
     methods: tuple[str, ...] = tuple(METHODS)
@@ -39,6 +42,7 @@ class BacktestOptions:
     lag_days: dict[str, int] = field(default_factory=dict)
     annual_lag_days: int = 365
     shock_years: tuple[int, ...] | None = None
+    as_published: bool = False
 
     def __post_init__(self) -> None:
         problems = [
@@ -67,7 +71,9 @@ class BacktestOptions:
     @property
     def compared(self) -> tuple[str, ...]:
         """The methods to run, the baseline first."""
-        return tuple(dict.fromkeys((BASELINE, *self.methods)))
+        papers = [name for name in self.methods if estimators()[name].departures is not None]
+        published = [name + AS_PUBLISHED for name in papers if self.as_published]
+        return tuple(dict.fromkeys((BASELINE, *self.methods, *published)))
 
     def scores(self, year: int) -> bool:
         return (self.first_year is None or year >= self.first_year) and (

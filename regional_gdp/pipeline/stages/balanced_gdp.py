@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from regional_gdp.uncertainty.history import far_from_history
 from regional_gdp.accounts.constraints import constraints_of
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import (
@@ -87,7 +88,7 @@ def balance_to_nation(
     balance = balance_regions(
         judged, constraints, nominal, options, variance=variance, uncertainty=uncertainty
     )
-    notes += balance.notes
+    notes += (*balance.notes, *far_from_history(balance.values, balance.official, balance.national))
     # A shock widens the bands even where the settings keep it out of the estimates.
     shocks = shock_variance(national_figures(constraints)).reindex(judged.index, fill_value=1.0)
     bands = growth_bands(

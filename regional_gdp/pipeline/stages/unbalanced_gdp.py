@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from regional_gdp.pipeline.method_name import method_notes
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.estimators import estimators
@@ -36,4 +37,5 @@ def unbalanced_gdp(
     sectors, tidied = sector_accounts(inputs, evidence.nation.volume)
     evidence = replace(evidence, sectors=sectors)
     paths = settings.estimator.estimate(evidence)
-    return replace(paths, notes=locate((*unread, *tidied, *paths.notes), stage=STAGE))
+    notes = (*method_notes(settings), *unread, *tidied, *paths.notes)
+    return replace(paths, notes=locate(notes, stage=STAGE))
