@@ -54,7 +54,7 @@ def outcome_notes(
         *_reconciliation_notes(problem, options, discrepancy),
         *_weight_notes(problem, options),
         *_movement_notes(problem, values),
-        *(_step_notes(problem, values) if options.model == "ras" else ()),
+        *(_step_notes(problem, values) if options.model == "ras" else _equal_notes(problem, options, values)),
     ]
 
 
@@ -91,6 +91,18 @@ def _step_notes(problem: Problem, values: Array) -> list[Note]:
             percent=100 * steps[:, j].max(),
         )
         for j in np.flatnonzero(large.any(axis=0))
+    ]
+
+
+def _equal_notes(problem: Problem, options: BalancingOptions, values: Array) -> list[Note]:
+    """Corrections of much the same amount in money are huge for a small region."""
+    if options.size_weighting >= BalancingOptions.size_weighting:
+        return []
+    moves = np.abs(np.diff(np.log(values / problem.preliminary), axis=0)).max(axis=0, initial=0)
+    return [
+        Note("balancing.equal_corrections", region=str(region), points=100 * move)
+        for region, move in zip(problem.regions, moves, strict=True)
+        if move > WARNING_MOVE
     ]
 
 

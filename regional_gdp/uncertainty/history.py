@@ -7,7 +7,7 @@ from regional_gdp.notes import Note
 from regional_gdp.periods import span
 
 # No calm quarter should part from the nation by this many times what a whole year usually does.
-_TIMES = 6.0
+_TIMES = 3.0
 # How many quarters a national shock is taken to unsettle, its own included.
 _UNSETTLED = 6
 # Regions that have always grown as the nation does still get this much room, in log growth.
