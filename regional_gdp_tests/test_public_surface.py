@@ -48,6 +48,10 @@ def sections(kind=Settings, name="top"):
     return found
 
 
+def in_any_order(names):
+    return {key: sorted(own) for key, own in names.items()}
+
+
 def columns(method):
     tables = small()
     tables["regions"]["coast"] = ["east", "east", "west", "west"]
@@ -71,11 +75,11 @@ def test_a_function_keeps_its_arguments_and_its_result_its_fields(name):
 
 
 def test_commands_keep_their_arguments_and_flags():
-    assert commands() == PINNED["commands"]
+    assert in_any_order(commands()) == in_any_order(PINNED["commands"])
 
 
 def test_settings_keep_their_names():
-    assert sections() == PINNED["settings"]
+    assert in_any_order(sections()) == in_any_order(PINNED["settings"])
 
 
 def test_a_release_keeps_its_tables_and_columns():

@@ -54,7 +54,11 @@ def outcome_notes(
         *_reconciliation_notes(problem, options, discrepancy),
         *_weight_notes(problem, options),
         *_movement_notes(problem, values),
-        *(_step_notes(problem, values) if options.model == "ras" else _equal_notes(problem, options, values)),
+        *(
+            _step_notes(problem, values)
+            if options.model == "ras"
+            else _equal_notes(problem, options, values)
+        ),
     ]
 
 

@@ -41,7 +41,9 @@ def estimate(
 
     if warning := outside_project(folder):
         tell(f"Warning: {warning}")
-    chosen = as_published(folder_settings(folder, settings, method), published).on_cluster(scheduler)
+    chosen = as_published(folder_settings(folder, settings, method), published).on_cluster(
+        scheduler
+    )
     with progress_bars() as progress:
         release = estimate_folder(folder, out, chosen, store=store, progress=progress)
     print_notes(release)

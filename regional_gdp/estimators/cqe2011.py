@@ -130,4 +130,7 @@ METHOD = Estimator(
     by_quarter,
     regress,
     defaults={"disaggregation": {"model": "fernandez", "log": True}},
-    reads=("disaggregation", "tracker.indicator"), title=Note("methods.cqe2011"), departures=(),)
+    reads=("disaggregation", "tracker.indicator"),
+    title=Note("methods.cqe2011"),
+    departures=(),
+)

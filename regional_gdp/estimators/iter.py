@@ -103,4 +103,7 @@ METHOD = Estimator(
         "balancing": {"model": "ras", "chain_linked": False},
     },
     reads=("disaggregation", "tracker.max_lag"),
-    check=check, title=Note("methods.iter"), departures=(Note("methods.third_round"), Note("methods.reconciled")),)
+    check=check,
+    title=Note("methods.iter"),
+    departures=(Note("methods.third_round"), Note("methods.reconciled")),
+)

@@ -24,7 +24,9 @@ from regional_gdp.notes import Note
 from regional_gdp.tracker import FactorParameters
 
 
-def track(series: dict[str, pd.Series], parameters: FactorParameters | None, shocks: bool) -> RegionTracker:
+def track(
+    series: dict[str, pd.Series], parameters: FactorParameters | None, shocks: bool
+) -> RegionTracker:
     return factor_tracker(series, "dynamic", parameters, shocks)
 
 
@@ -60,4 +62,7 @@ METHOD = Estimator(
     track,
     regress,
     defaults={"disaggregation": {"model": "fernandez", "log": True}},
-    reads=("disaggregation", "tracker.shocks"), title=Note("methods.metcap"), departures=(Note("methods.smoothed_factor"), Note("methods.reconciled")),)
+    reads=("disaggregation", "tracker.shocks"),
+    title=Note("methods.metcap"),
+    departures=(Note("methods.smoothed_factor"), Note("methods.reconciled")),
+)

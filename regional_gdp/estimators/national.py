@@ -3,10 +3,10 @@
 This is proportional Denton (1971) with Cholette's start, on national GDP.
 """
 
-from regional_gdp.notes import Note
 from regional_gdp.estimators.interface import Estimator, Evidence, Paths
 from regional_gdp.estimators.regression.panel import STAGE, as_paths
 from regional_gdp.estimators.regression.region import Regressions, follow_nation
+from regional_gdp.notes import Note
 
 
 def estimate(evidence: Evidence) -> Paths:

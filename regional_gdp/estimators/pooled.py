@@ -7,13 +7,13 @@ from collections import defaultdict
 
 import pandas as pd
 
-from regional_gdp.notes import Note
 from regional_gdp.disaggregation.pooled import PooledFit, fit_pooled
 from regional_gdp.estimators.interface import Estimator, Evidence, Part, Paths
 from regional_gdp.estimators.mix import on_the_mix
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression.panel import STAGE
 from regional_gdp.estimators.tracking import by_quarter
+from regional_gdp.notes import Note
 
 
 def pool_regions(
@@ -65,4 +65,6 @@ def estimate(evidence: Evidence) -> Paths:
     )
 
 
-METHOD = Estimator("pooled", "pooled", on_the_mix(estimate), by_quarter, title=Note("methods.pooled"))
+METHOD = Estimator(
+    "pooled", "pooled", on_the_mix(estimate), by_quarter, title=Note("methods.pooled")
+)

@@ -15,4 +15,10 @@ def estimate(evidence: Evidence) -> Paths:
     return around_the_mix(national.estimate, evidence, evidence.sectors)
 
 
-METHOD = Estimator("sectors", "sectors", estimate, needs=("annual_sectors", "national_sectors"), title=Note("methods.sectors"))
+METHOD = Estimator(
+    "sectors",
+    "sectors",
+    estimate,
+    needs=("annual_sectors", "national_sectors"),
+    title=Note("methods.sectors"),
+)

@@ -55,7 +55,10 @@ def track_regions(
 
 
 def factor_tracker(
-    series: dict[str, pd.Series], model: TrackerModel, parameters: FactorParameters | None, shocks: bool
+    series: dict[str, pd.Series],
+    model: TrackerModel,
+    parameters: FactorParameters | None,
+    shocks: bool,
 ) -> RegionTracker:
     series, notes = _long_enough(series)
     if not series:
@@ -65,7 +68,9 @@ def factor_tracker(
     panel = pd.concat(monthly, axis="columns", sort=True)
     panel = panel.reindex(pd.period_range(panel.index[0], panel.index[-1]))
     try:
-        tracker = fit_tracker(panel, model, parameters=parameters, interpolated=quarterly, shocks=shocks)
+        tracker = fit_tracker(
+            panel, model, parameters=parameters, interpolated=quarterly, shocks=shocks
+        )
     except LinAlgError:
         return RegionTracker(notes=(*notes, Note("estimators.tracker_failed")))
     return RegionTracker(None if tracker.empty else tracker, notes=notes + tracker.notes)

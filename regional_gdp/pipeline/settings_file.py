@@ -11,9 +11,9 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from regional_gdp.estimators.interface import Estimator
 from regional_gdp.errors import InputError
 from regional_gdp.estimators import DEFAULT_METHOD, METHODS, estimators
+from regional_gdp.estimators.interface import Estimator
 from regional_gdp.inputs import read_toml
 from regional_gdp.pipeline.settings import Settings
 

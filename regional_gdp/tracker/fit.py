@@ -159,7 +159,11 @@ def _covered_by(
 
 
 def _track(
-    signals: Signals, parameters: FactorParameters, volatility: Array, model: TrackerModel, notes: list[Note]
+    signals: Signals,
+    parameters: FactorParameters,
+    volatility: Array,
+    model: TrackerModel,
+    notes: list[Note],
 ) -> Tracker:
     first, last = np.flatnonzero(np.isfinite(signals.monthly).any(axis=1))[[0, -1]]
     covered = slice(first, last + 1)

@@ -86,7 +86,7 @@ def test_equal_corrections_are_named_as_the_cause_when_they_break_a_small_region
     literal = {"as_published": True, "balancing": {"size_weighting": 0}}
     assert "balancing.equal_corrections" in {note.code for note in run(tables, **literal).notes}
     tables["annual"].loc[tables["annual"]["region"] == "R4", "nominal"] /= 100
-    with pytest.raises(CheckError, match="R4 to zero or below.*size_weighting = 0"):
+    with pytest.raises(CheckError, match=r"R4 to zero or below.*size_weighting = 0"):
         run(tables, **literal)
 
 

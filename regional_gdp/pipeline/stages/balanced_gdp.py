@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from regional_gdp.uncertainty.history import far_from_history
 from regional_gdp.accounts.constraints import constraints_of
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import (
@@ -25,6 +24,7 @@ from regional_gdp.shocks import shock_variance
 from regional_gdp.store.runner import Runner, Stored
 from regional_gdp.uncertainty.bands import Bands, growth_bands
 from regional_gdp.uncertainty.revisions import Provisional
+from regional_gdp.uncertainty.history import far_from_history
 
 STAGE = "balanced_gdp"
 

@@ -35,4 +35,6 @@ def trackers(
 ) -> dict[str, RegionTracker]:
     if (track := settings.estimator.track) is None:
         return {region: RegionTracker() for region in regions}
-    return track_regions(track, selected.series, regions, kept.trackers, runner, settings.tracker.shocks)
+    return track_regions(
+        track, selected.series, regions, kept.trackers, runner, settings.tracker.shocks
+    )

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from regional_gdp.pipeline.method_name import method_notes
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.estimators import estimators
@@ -12,6 +11,7 @@ from regional_gdp.estimators.nation import national_path
 from regional_gdp.estimators.regression.panel import STAGE
 from regional_gdp.estimators.tracking import RegionTracker
 from regional_gdp.notes import Note, locate
+from regional_gdp.pipeline.method_name import method_notes
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.sectors.accounts import sector_accounts
 from regional_gdp.store.runner import Runner
