@@ -23,8 +23,8 @@ from regional_gdp.pipeline.settings import Judgement, Settings
 from regional_gdp.shocks import shock_variance
 from regional_gdp.store.runner import Runner, Stored
 from regional_gdp.uncertainty.bands import Bands, growth_bands
-from regional_gdp.uncertainty.revisions import Provisional
 from regional_gdp.uncertainty.history import far_from_history
+from regional_gdp.uncertainty.revisions import Provisional
 
 STAGE = "balanced_gdp"
 
