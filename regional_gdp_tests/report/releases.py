@@ -2,10 +2,13 @@
 
 import base64
 import gzip
+import html
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.project.builds import make_build
@@ -56,3 +59,25 @@ def page_data(page):
 
     packed = re.search(rb'<script id="data"[^>]*>([^<]*)<', page)[1]
     return json.loads(gzip.decompress(base64.b64decode(packed)), object_hook=unpack)
+
+
+def with_sectors(publication, sectors=("A", "B-E", "F")):
+    """With made-up sectors and figures per head. The latest ``yoy`` of sector n is n + 0.1."""
+    periods = [str(publication.latest - 1), str(publication.latest), str(publication.latest + 1)]
+    keys = [publication.names.index, [*sectors, "other"], periods]
+    index = pd.MultiIndex.from_product(keys, names=["region", "sector", "period"])
+    added = index.to_frame(index=False)
+    place = added["sector"].map(keys[1].index) + added["period"].map(periods.index) / 10
+    added = added.assign(yoy=place.mask(added["sector"] == "other"), contribution=place / 10)
+    per_head = added[added["sector"] == "other"][["region", "period"]].assign(
+        yoy=-1.26, relative=99
+    )
+    tables = {"value_added": added, "per_head": per_head}
+    return replace(publication, supplied={**publication.supplied, **tables})
+
+
+def text_of(page):
+    """What a page says before any script runs, with a bar after each table cell."""
+    body = re.sub(r"<(style|script|template)\b.*?</\1>", "", page.decode(), flags=re.S)
+    body = re.sub(r"</?(strong|b)>", "", re.sub(r"</t[hd]>", "|", body))
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split()).replace("| ", "|")

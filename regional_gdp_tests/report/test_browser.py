@@ -1,8 +1,6 @@
 """The report in Chromium, with the network off: what a reader sees, picks, saves and prints."""
 
-import csv
 import re
-import shutil
 import struct
 from xml.etree import ElementTree
 
@@ -17,63 +15,18 @@ from regional_gdp.workflows.estimating import estimate_folder
 from regional_gdp.workflows.reporting import write_report
 from regional_gdp.workflows.starting import add_economy, init_project
 from regional_gdp_tests.economies import economy, small
+from regional_gdp_tests.report.browsing import (
+    PHONE,
+    csv_rows,
+    saved,
+    shown,
+    table_rows,
+    try_every_control,
+)
 from regional_gdp_tests.report.releases import ODD_NAMES, oddly_named, released, squares
 from regional_gdp_tests.workflows.projects import build
 
 pytestmark = pytest.mark.slow
-
-_QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
-PHONE = 390
-MINUS = "\N{MINUS SIGN}"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.fail("These tests need Chromium on the PATH.")
-    with sync_playwright() as playwright:
-        flags = [f"--disable-{name}" for name in _QUIET]
-        browser = playwright.chromium.launch(executable_path=path, args=flags)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a report. Any message in the console, dialog or request fails the test."""
-    context, faults = browser.new_context(offline=True), []
-
-    def open_report(path, width=1280):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda fault: faults.append(str(fault)))
-        local = ("file:", "data:", "blob:")
-        page.on("request", lambda r: r.url.startswith(local) or faults.append(r.url))
-        page.goto(path.as_uri())
-        page.wait_for_selector("main[aria-busy=false]")
-        return page
-
-    yield open_report
-    context.close()
-    assert faults == []
-
-
-def csv_rows(release, name, **where):
-    with (release.folder / name).open(encoding="utf-8", newline="") as file:
-        return [row for row in csv.DictReader(file) if where.items() <= row.items()]
-
-
-def shown(value, decimals=1, point="."):
-    return f"{float(value):z.{decimals}f}".replace(".", point).replace("-", MINUS)
-
-
-def table_rows(page, title):
-    cells = "rows => rows.map((row) => [...row.cells].map((cell) => cell.textContent))"
-    return page.locator(f'table[aria-label^="{title}"] tbody tr').evaluate_all(cells)
 
 
 def spanish_quarters(release, region):
@@ -92,32 +45,6 @@ def picked_quarters(page, name):
     page.locator("#region select").select_option(label=name)
     assert page.locator(".region-name").inner_text().startswith(name)
     return [row[:6] for row in table_rows(page, "Últimos trimestres")]
-
-
-def try_every_control(page):
-    """Every state draws every chart, with no figure undefined and nothing wider than the page."""
-    faults = """() => {
-      const main = document.querySelector("main");
-      const empty = main.querySelectorAll("section > .content:empty, .plot:empty");
-      return [
-        ...(main.innerHTML.match(/(NaN|undefined|Infinity|>null<).{0,60}/g) ?? []),
-        ...[...empty].map((element) => element.closest("section").id),
-        ...(document.documentElement.scrollWidth > innerWidth ? ["too wide"] : []),
-      ];
-    }"""
-    assert page.evaluate(faults) == []
-    switches = page.locator(".choice button, .controls input[type=checkbox]")
-    for position in range(switches.count()):
-        switches.nth(position).dispatch_event("click")
-        assert page.evaluate(faults) == []
-
-
-def saved(page, title, kind):
-    with page.expect_download() as download:
-        figure = page.locator("figure", has=page.get_by_role("heading", name=title)).first
-        figure.locator("button", has_text=kind).click()
-    assert download.value.suggested_filename.endswith(f".{kind.lower()}")
-    return download.value.path().read_bytes()
 
 
 @pytest.fixture

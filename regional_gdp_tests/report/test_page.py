@@ -1,6 +1,7 @@
 """What the page holds before any script runs. test_browser.py looks at it afterwards."""
 
 import re
+import shutil
 import string
 import tomllib
 from importlib.resources import files
@@ -12,18 +13,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from regional_gdp.pipeline.report_options import ReportSettings
-from regional_gdp.report import Publication, report_html
+from regional_gdp.project.release import Release
+from regional_gdp.report import Publication, bulletin_html, report_html
 from regional_gdp.report.headline import headline
 from regional_gdp.report.packing import pack
 from regional_gdp.report.sections.correlations import correlation
 from regional_gdp.report.wording import Words
+from regional_gdp.workflows.reporting import write_report
 from regional_gdp_tests.economies import read_release, wide
-from regional_gdp_tests.report.releases import ODD_NAMES, page_data
+from regional_gdp_tests.report.releases import ODD_NAMES, page_data, text_of
 
 PACKAGE = files("regional_gdp.report")
 WORD_FILES = [
     path
-    for folder in (PACKAGE, PACKAGE / "sections", PACKAGE / "sheets")
+    for folder in (PACKAGE, PACKAGE / "sections", PACKAGE / "sheets", PACKAGE / "bulletin")
     for path in sorted(folder.iterdir())
     if path.name.endswith(".toml") and path.name != "glossary.toml"
 ]
@@ -52,6 +55,39 @@ def test_the_first_screen_marks_a_draft_simulated_data_thin_coverage_and_officia
     assert "<strong>Simulated data.</strong>" in text
     assert "Thin coverage in Region 2:" in text
     assert re.search(r"differs from the official rate in 2018[^.]*, by up to 0\.20 points", text)
+
+
+def test_doubts_come_before_the_headline_and_are_counted_in_the_bulletin(release):
+    doubt = {"region": "R3", "indicator": "hotels", "period": "2025-11", "reason": "Is it <right>?"}
+    notes = release.table("notes").head(1).assign(severity="warning", doubt=True, **doubt)
+    publication = Publication(release, supplied={"notes": notes})
+    opening = text_of(report_html(publication).partition(b"<h1>")[0])
+    assert opening.endswith("in doubt Region 3 · Hotel nights · 2025-11: Is it <right>?")
+    assert "One figure in the source data was in doubt" in text_of(bulletin_html(publication))
+
+
+def test_a_flash_is_marked_in_the_headline(release):
+    national = release.table("national")
+    for quarter, marked in (("2025Q4", True), ("2025Q3", False)):
+        flash = {"national": national.assign(flash=national["period"] == quarter)}
+        publication = Publication(release, supplied=flash)
+        found = headline(publication, publication.latest_rows)
+        assert found.title.endswith("(flash estimate)") == ("flash" in found.lead) == marked
+
+
+def test_the_first_screen_says_how_much_of_the_quarter_in_progress_is_observed(release):
+    gdp = release.table("gdp")
+    gdp.loc[gdp["period"] == "2026Q1", "coverage"] = 1 / 3
+    text = text_of(report_html(Publication(release, supplied={"gdp": gdp})))
+    assert "2026 Q1 is in progress. Its figures are a forecast, with 33% of" in text
+    assert "2026 Q2 is in progress" not in text
+
+
+def test_the_report_reads_none_of_the_inputs(release, tmp_path):
+    copy = Release(shutil.copytree(release.folder, tmp_path / "copy"))
+    shutil.rmtree(copy.folder / "inputs")
+    page = write_report(copy, None).report.read_bytes()
+    assert page_data(page)["indicatorNames"]["hotels"] == "Hotel nights"
 
 
 def test_the_carry_over_of_the_nation_is_its_growth_at_a_standstill(release):

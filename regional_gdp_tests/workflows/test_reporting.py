@@ -1,12 +1,13 @@
 """Adding the report to a project's release: its revisions, its options and what may fail."""
 
+import pandas as pd
 import pytest
 
 from regional_gdp.errors import InputError
 from regional_gdp.pipeline.settings import ReportSettings
 from regional_gdp.workflows.releasing import sign_release
 from regional_gdp.workflows.reporting import refresh_report, write_report
-from regional_gdp_tests.report.releases import page_data, squares
+from regional_gdp_tests.report.releases import page_data, squares, text_of
 from regional_gdp_tests.workflows.projects import FIRST, SECOND, contents
 
 
@@ -61,3 +62,37 @@ def test_a_signed_release_keeps_the_revisions_that_were_signed(project):
     project.write_vintage("2026-01-29", contents(project.folder(SECOND)))
     write_report(release, project)
     assert contents(release.folder) == signed
+
+
+def test_a_commentary_and_an_embargo_stay_with_the_release_that_they_were_for(project):
+    autumn = ReportSettings(commentary="A good summer.", embargo="2025-10-30T09:00Z")
+    write_report(project.release(FIRST), project, autumn)
+    signed = sign_release(project, FIRST, "A. Analyst", stale=True)
+
+    past, repeated, *_ = write_report(
+        project.release(SECOND), project, autumn, explain=False
+    ).warnings
+    assert "is earlier than this release" in past and f"that of the release {FIRST}" in repeated
+
+    written = write_report(signed, project, ReportSettings(commentary="A poor autumn."))
+    assert b"A good summer." in written.bulletin.read_bytes()
+    assert "keeps the commentary" in written.warnings[0]
+
+
+@pytest.mark.slow
+def test_the_bulletin_lists_the_largest_recent_revision_first(project):
+    written = write_report(project.release(SECOND), project)
+    rows = pd.read_csv(written.report.with_name("explanation.csv")).query("measure == 'qoq'")
+    rows = rows[rows["period"].between("2024Q4", "2025Q3")]
+    row = rows.loc[rows["revision"].abs().idxmax()]
+    first = f"Region {row.region[1]}|{row.period.replace('Q', ' Q')}|{row.before:.2f}|"
+    text = text_of(written.bulletin.read_bytes()).replace("−", "-")
+    assert f"Main cause|{first}{row.after:.2f}|{row.revision:+.2f}|" in text
+    assert f"against the vintage {FIRST}, as no earlier release was signed" in text
+
+
+def test_a_text_that_lacks_the_reports_language_is_left_out_with_a_warning(project):
+    options = ReportSettings("es", institution={"es": "Oficina"}, commentary={"en": "Good."})
+    written = write_report(project.release(FIRST), project, options)
+    assert b"Oficina" in (page := written.bulletin.read_bytes()) and b"Good." not in page
+    assert "report.commentary has no text for the language es" in written.warnings[0]

@@ -59,7 +59,8 @@ class Ranking:
 
 def shaded_map(shapes: RegionMap, rows: pd.DataFrame, words: Words) -> ShadedMap:
     """A region that ``rows`` lacks is left grey."""
-    limits, shades = _classes(rows["qoq"])
+    as_shown = pd.Series([round(rate, 1) for rate in rows["qoq"]], rows.index)
+    limits, shades = _classes(as_shown)
     areas = []
     for code, outline in sorted(shapes.outlines.items(), key=lambda item: -item[1].side):
         few = len(shapes.outlines) <= _MOST_LABELLED
@@ -68,7 +69,7 @@ def shaded_map(shapes: RegionMap, rows: pd.DataFrame, words: Words) -> ShadedMap
             areas.append(Area(outline, "unshown", speck=False))
             continue
         row = rows.loc[code]
-        shade = shades[bisect.bisect(limits, round(row["qoq"], 1))]
+        shade = shades[bisect.bisect(limits, as_shown[code])]
         label = words.number(row["qoq"]) + "†" * bool(row["thin"])
         if few and (apart := _caption_place(shapes, outline, speck)):
             areas.append(Area(outline, shade, speck, caption=(*apart, f"{row['name']} {label}")))
@@ -134,7 +135,7 @@ def _classes(rates: pd.Series) -> tuple[list[float], list[str]]:
     first, last = int(np.ceil(low / step)), int(np.floor(high / step))
     multiples = {
         *range(first, max(first, last) + 1),
-        *([0] if rates.min() < 0 < rates.max() else []),
+        *([0] if rates.min() < 0 <= rates.max() else []),
     }
     limits = [round(step * multiple, 1) for multiple in sorted(multiples)]
     falls = sum(limit <= 0 for limit in limits) + (limits[-1] < 0)

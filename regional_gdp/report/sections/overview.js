@@ -15,12 +15,12 @@ function mapClasses(rates) {
   const first = Math.ceil(low / step);
   const breaks = range(first, Math.max(Math.floor(high / step), first) + 1).map((i) => i * step);
   const [least, most] = extent(rates);
-  if (least < 0 && most > 0 && !breaks.includes(0)) breaks[first > 0 ? "unshift" : "push"](0);
+  if (least < 0 && most >= 0 && !breaks.includes(0)) breaks[first > 0 ? "unshift" : "push"](0);
   return colourClasses(breaks, decimalsOf(step));
 }
 
 function drawMap(width, rate) {
-  const classes = mapClasses(regions.map((region) => latestOf(rate, region)));
+  const classes = mapClasses(regions.map((region) => asShown(latestOf(rate, region))));
   return regionMap(width, {
     colour: (region) => classes.colour(asShown(latestOf(rate, region))),
     label: (region) => number(latestOf(rate, region)) + (isThin(region) ? "†" : ""),
