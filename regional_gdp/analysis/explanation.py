@@ -108,7 +108,10 @@ def _steps(before: Side, after: Side, first: Run) -> Iterator[_Step]:
     if moved or kept != before.kept:
         yield _Step("parameters", "", goal, settings, kept)
     judged = replace(
-        settings, adjustments=after.settings.adjustments, corrections=after.settings.corrections
+        settings,
+        adjustments=after.settings.adjustments,
+        corrections=after.settings.corrections,
+        confirmations=after.settings.confirmations,
     )
     if judged != settings:
         yield _Step("adjustments", "", goal, judged, kept)

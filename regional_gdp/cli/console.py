@@ -82,10 +82,17 @@ def _print(text: str, stream: TextIO) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def tell_note(note: "Note") -> None:
-    where = "; ".join(filter(None, (note.indicator, note.region, note.period)))
-    label = "Warning" if note.severity == "warning" else "Note"
+def tell_note(note: "Note", vintage: str = "") -> None:
+    where = "; ".join(filter(None, (vintage, note.indicator, note.region, note.period)))
+    label = "Doubt" if note.doubt else "Warning" if note.severity == "warning" else "Note"
     tell(f"{label}: {where}{': ' if where else ''}{note.reason}")
+
+
+def tell_doubts(doubts: Sequence["Note"], vintage: str = "", most: int | None = 20) -> None:
+    for doubt in doubts[:most]:
+        tell_note(doubt, vintage)
+    if most and doubts[most:]:
+        tell(f"And {len(doubts) - most} more doubts, in the release's notes.csv.")
 
 
 def tell_next(command: str, project: Path) -> None:

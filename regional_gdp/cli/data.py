@@ -219,7 +219,7 @@ def check(
 
 
 def _print_notes(notes: Iterable["Note"]) -> None:
-    ordered = sorted(notes, key=lambda note: note.severity != "warning")
+    ordered = sorted(notes, key=lambda note: (not note.doubt, note.severity != "warning"))
     for note in ordered[:_MOST_NOTES]:
         tell_note(note)
     if ordered[_MOST_NOTES:]:

@@ -18,6 +18,7 @@ from regional_gdp.cli.console import (
     progress_bars,
     say,
     tell,
+    tell_doubts,
     tell_next,
 )
 from regional_gdp.cli.reporting import add_report, tell_refreshed
@@ -130,8 +131,12 @@ def status(folder: ProjectOption = HERE) -> None:
     from regional_gdp.workflows.status import project_status
 
     project = Project.open(folder)
+    statuses = project_status(project)
+    # The newest release's lead the output, and the table counts every release's.
+    for newest in [status for status in statuses if status.doubts is not None][-1:]:
+        tell_doubts(newest.doubts or (), newest.vintage)
     _warn_of_misnamed(project)
-    rows = [(s.vintage, "\n".join(s.changes), s.release, s.builds) for s in project_status(project)]
+    rows = [(s.vintage, "\n".join(s.changes), s.release, s.builds) for s in statuses]
     if rows:
         print_table(("vintage", "what changed", "release", "builds"), rows)
     else:
@@ -146,17 +151,24 @@ def sign(
     stale: Annotated[
         bool, typer.Option("--stale", help="Sign a draft that is out of date, as it is.")
     ] = False,
+    accept: Annotated[
+        str | None,
+        typer.Option(metavar="REASON", help="Sign despite doubts about the accounts, and say why."),
+    ] = None,
     folder: ProjectOption = HERE,
 ) -> None:
-    """Freeze a release, recording who and when."""
+    """Freeze a release, recording who, when and its open doubts."""
     from regional_gdp.project.folders import Project
     from regional_gdp.workflows.explaining import update_explanation
     from regional_gdp.workflows.releasing import sign_release, standing_release
     from regional_gdp.workflows.reporting import refresh_report
 
     project = Project.open(folder)
-    update_explanation(standing_release(project, vintage), project)
-    release = sign_release(project, vintage, by, stale=stale)
+    draft = standing_release(project, vintage)
+    update_explanation(draft, project)
+    if not draft.damaged_files():
+        tell_doubts(draft.doubts, most=None)
+    release = sign_release(project, vintage, by, stale=stale, accept=accept)
     say(f"Signed {vintage}, build {release.build}.")
     # It still says "draft".
     tell_refreshed(refresh_report(release, project))

@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from regional_gdp.cli.console import print_table, say, tell
+from regional_gdp.cli.console import print_table, say, tell, tell_doubts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,19 +21,22 @@ def print_notes(release: "Release") -> None:
     from regional_gdp.notes import read_note
 
     notes = release.table("notes")
+    print_warnings(notes, release.folder)
     if "code" in notes and len(read := notes[notes["code"].isin(READ)]):
         names = (read_note(row)["table"] for row in read.to_dict("records"))
         tell(f"Optional tables read: {', '.join(sorted(names))}.")
-    print_warnings(notes, release.folder)
 
 
 def print_warnings(notes: "pd.DataFrame", folder: Path) -> None:
+    from regional_gdp.notes import read_doubts
     from regional_gdp.text import listing
 
+    tell_doubts(read_doubts(notes))
     warnings = notes[notes["severity"] == "warning"]
+    others = warnings[~warnings["doubt"].astype(bool)] if "doubt" in notes else warnings
     # One line for all the regions that share a warning, so that it cannot crowd out the others.
     regions: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for region, *warning in warnings[["region", "indicator", "period", "reason"]].to_numpy():
+    for region, *warning in others[["region", "indicator", "period", "reason"]].to_numpy():
         regions[tuple(warning)].append(region)
     for (indicator, period, reason), codes in islice(regions.items(), _MOST_WARNINGS):
         where = " ".join(filter(None, (listing(filter(None, codes)), indicator, period)))

@@ -4,6 +4,20 @@ A note is a code with fields. Its sentence comes from ``catalogue/``, and code n
 """
 
 from regional_gdp.notes.note import Note, locate
-from regional_gdp.notes.table import NOTE_COLUMNS, WORDED_COLUMNS, notes_table, read_note
+from regional_gdp.notes.table import (
+    NOTE_COLUMNS,
+    WORDED_COLUMNS,
+    notes_table,
+    read_doubts,
+    read_note,
+)
 
-__all__ = ["NOTE_COLUMNS", "WORDED_COLUMNS", "Note", "locate", "notes_table", "read_note"]
+__all__ = [
+    "NOTE_COLUMNS",
+    "WORDED_COLUMNS",
+    "Note",
+    "locate",
+    "notes_table",
+    "read_doubts",
+    "read_note",
+]

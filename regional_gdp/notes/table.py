@@ -37,6 +37,12 @@ def read_note(row: Mapping[str, Any]) -> Note:
     return note
 
 
+def read_doubts(notes: pd.DataFrame) -> list[Note]:
+    """The open doubts in a table of notes. One from before there were doubts has none."""
+    rows = notes[notes["doubt"].astype(bool)].to_dict("records") if "doubt" in notes else []
+    return [read_note(row) for row in rows]
+
+
 def _quoted(note: Note) -> dict[str, object]:
     return {"code": note.code, "fields": dict(note.fields)}
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from regional_gdp.accounts.groups import merge_groups
 from regional_gdp.accounts.optional import until
+from regional_gdp.accounts.screening.impossible import refuse_impossible
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.estimators import estimators
@@ -27,6 +28,7 @@ def is_simulated(inputs: Inputs, settings: Settings) -> bool:
 
 
 def in_scope(inputs: Inputs, settings: Settings, day: datetime.date | None = None) -> Inputs:
+    inputs = refuse_impossible(inputs, day)
     if day is not None:
         inputs = _known_on(inputs, day)
     inputs = under_the_nation(inputs)

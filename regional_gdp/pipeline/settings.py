@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from regional_gdp.accounts.screening.confirmations import Confirmation
 from regional_gdp.balancing import BalancingOptions
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.errors import InputError
@@ -111,6 +112,7 @@ class Settings:
     refresh: RefreshSettings = field(default_factory=RefreshSettings)
     indicators: dict[str, IndicatorSettings] = field(default_factory=dict)
     corrections: tuple[Correction, ...] = ()
+    confirmations: tuple[Confirmation, ...] = ()
     selection: SelectionSettings = field(default_factory=SelectionSettings)
     tracker: TrackerSettings = field(default_factory=TrackerSettings)
     disaggregation: DisaggregationOptions = field(default_factory=DisaggregationOptions)

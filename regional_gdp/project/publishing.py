@@ -29,6 +29,7 @@ from regional_gdp.project.overwriting import overwrite, recover_folder, was_inte
 from regional_gdp.project.release import FORMAT_VERSION, MANIFEST, SIGNATURE, Release
 
 Outcome = Literal["draft", "signed", "kept signed", "other method", "overtaken"]
+_OF_A_DOUBT = ("code", "region", "indicator", "period", "reason")
 
 
 @dataclass(frozen=True)
@@ -87,15 +88,19 @@ def publish(
         return Published(Release(folder), "draft")
 
 
-def sign(project: Project, vintage: str, build: str, by: str) -> Release:
-    """Freeze the release, if it still is the build that the signer saw."""
+def sign(project: Project, vintage: str, build: str, by: str, accepted: str = "") -> Release:
+    """Freeze the release, if it still is the build that the signer saw.
+
+    The signature keeps its open doubts, and why they were ``accepted`` if the signer said.
+    """
     with project.lock():
         release = Release(project.release_folder(vintage))
         if not _holds(release, build):
             raise InputError(f"The release {vintage} has just changed. Look at it, and sign again.")
-        signature = json_bytes(
-            {"format_version": FORMAT_VERSION, "by": by, "at": now(), "build": build}
-        )
+        record = {"format_version": FORMAT_VERSION, "by": by, "at": now(), "build": build}
+        doubts = [{key: getattr(doubt, key) for key in _OF_A_DOUBT} for doubt in release.doubts]
+        more = {"doubts": doubts, "accepted": accepted}
+        signature = json_bytes(record | {key: value for key, value in more.items() if value})
         replace_file(project.build_folder(vintage, build) / SIGNATURE, signature)
         replace_file(release.folder / SIGNATURE, signature)
         return release

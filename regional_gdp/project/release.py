@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile
+from regional_gdp.notes import Note, read_doubts
 from regional_gdp.project.files import sha256
 from regional_gdp.project.table_files import parse_table
 from regional_gdp.simulation.geography import any_labelled
@@ -102,6 +103,10 @@ class Release:
             return None
         content = path.read_bytes()
         return content if sha256(content) == self.manifest["files"].get(name) else None
+
+    @property
+    def doubts(self) -> list[Note]:
+        return read_doubts(self.table("notes"))
 
     def _record(self, name: str, fields: tuple[str, ...]) -> dict[str, Any]:
         path = self.folder / name

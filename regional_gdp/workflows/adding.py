@@ -6,7 +6,6 @@ from pathlib import Path, PurePosixPath
 
 import pandas as pd
 
-from regional_gdp.accounts.slips import find_slips
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import TABLES, SourceFile, find_tables, load_file, read_inputs
 from regional_gdp.inputs.downloads import appending
@@ -24,7 +23,7 @@ from regional_gdp.project.files import replace_file, sha256
 from regional_gdp.project.folders import Project, vintage_date
 from regional_gdp.project.merge_log import MERGE_LOG, carried_notes, log_bytes
 from regional_gdp.project.sources import vintage_files
-from regional_gdp.workflows.checking import previous_inputs
+from regional_gdp.workflows.checking import new_warnings
 
 SOURCES_FILE = "sources.toml"
 RAW = "raw"
@@ -136,9 +135,7 @@ def write_draft(
     changed = {t: f for t, f in files.items() if t not in held or f.content != held[t].content}
     if not changed and unless_same:
         return Added(tuple(series), (), ())
-    previous = previous_inputs(project, vintage)
-    old_slips = find_slips(previous) if previous else ()
-    slips = [slip for slip in find_slips(inputs, previous) if slip not in old_slips]
+    warnings = new_warnings(project, vintage, inputs)
     merged = tuple(dict.fromkeys(draft.reading.notes))
     contents = _kept(project.folder(vintage), changed)
     contents |= {_stored_name(table, f): f.content for table, f in changed.items()}
@@ -149,8 +146,7 @@ def write_draft(
     if log := [*carried_notes(project, vintage, changed, replaced, draft.brought), *merged]:
         contents[MERGE_LOG] = log_bytes(log)
     project.write_vintage(vintage, contents, replace=True)
-    warnings = (note for note in inputs.notes if note.severity == "warning")
-    return Added(tuple(series), tuple(sorted(changed)), (*merged, *warnings, *slips))
+    return Added(tuple(series), tuple(sorted(changed)), (*merged, *warnings))
 
 
 def _stored_name(table: str, file: SourceFile) -> str:

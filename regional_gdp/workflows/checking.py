@@ -1,20 +1,28 @@
 """Reading inputs without estimating: their problems, their coverage and likely slips."""
 
+import datetime
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from regional_gdp.accounts.slips import coverage, find_slips
+from regional_gdp.accounts.screening.impossible import STRAY
+from regional_gdp.accounts.screening.vintages import changes
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import load_file, read_inputs
 from regional_gdp.inputs.publishers import Download, read_download
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.notes import Note
-from regional_gdp.project.folders import Project
+from regional_gdp.pipeline.scope import in_scope
+from regional_gdp.pipeline.settings import Settings
+from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
+from regional_gdp.project.folders import Project, vintage_date
 from regional_gdp.project.misnamed import unread_in_folder, unread_in_vintage
 from regional_gdp.project.sources import folder_files, vintage_files
+from regional_gdp.store.runner import Runner
+from regional_gdp.store.workers import ComputeOptions
 from regional_gdp.workflows.estimating import folder_settings
 
 
@@ -30,14 +38,19 @@ def check_vintage(project: Project, vintage: str) -> Checked:
     settings = project.settings()
     inputs = read_inputs(vintage_files(project, vintage), settings.inputs)
     unread = unread_in_vintage(project, vintage, settings)
-    return _checked(inputs, previous_inputs(project, vintage), unread)
+    previous = previous_inputs(project, vintage)
+    notes = (*unread, *screened(inputs, settings, vintage_date(vintage)))
+    return Checked(
+        inputs, coverage(inputs), notes + (changes(inputs, previous) if previous else ())
+    )
 
 
 def check_folder(folder: Path) -> Checked:
     """A folder as `estimate` would read it."""
     settings = folder_settings(folder)
     inputs = read_inputs(folder_files(folder), settings.inputs)
-    return _checked(inputs, None, unread_in_folder(folder, settings))
+    notes = (*unread_in_folder(folder, settings), *screened(inputs, settings, None))
+    return Checked(inputs, coverage(inputs), notes)
 
 
 def check_download(path: Path, folder: Path) -> Download:
@@ -48,10 +61,41 @@ def check_download(path: Path, folder: Path) -> Download:
     return download
 
 
-def _checked(inputs: Inputs, previous: Inputs | None, unread: list[Note]) -> Checked:
-    return Checked(
-        inputs, coverage(inputs), (*unread, *inputs.notes, *find_slips(inputs, previous))
+def screened(inputs: Inputs, settings: Settings, day: datetime.date | None) -> tuple[Note, ...]:
+    """The readers' notes, and the warnings and doubts of a run's first stage."""
+    inputs = in_scope(inputs, settings, day)
+    raw = raw_indicators(inputs, settings, Runner(compute=ComputeOptions(workers=1)))
+    return (*inputs.notes, *(note for note in raw.notes if note.severity == "warning"))
+
+
+def new_warnings(project: Project, vintage: str, inputs: Inputs) -> list[Note]:
+    """What `add` tells: the readers' warnings, and what the vintage before did not have."""
+    settings, day, previous = (
+        project.settings(),
+        vintage_date(vintage),
+        previous_inputs(project, vintage),
     )
+    notes = [note for note in inputs.notes if note.severity == "warning" and note.code != STRAY]
+    try:
+        found = screened(inputs, settings, day)
+    except InputError as error:
+        # A vintage may be put together over several commands.
+        return [*notes, *(Note("screening.cannot_run", problem=p) for p in error.problems)]
+    told = {*notes}
+    if previous is not None:
+        found += changes(inputs, previous)
+        with suppress(InputError):
+            told.update(screened(previous, settings, day))
+    return [*notes, *(note for note in found if note.severity == "warning" and note not in told)]
+
+
+def coverage(inputs: Inputs) -> pd.DataFrame:
+    """A row for each series: its span, and the values missing inside it."""
+    rows = [
+        (region, indicator, series.index[0], series.index[-1], len(series) - series.count())
+        for (region, indicator), series in inputs.series.items()
+    ]
+    return pd.DataFrame(rows, columns=["region", "indicator", "first", "last", "missing"])
 
 
 def previous_inputs(project: Project, vintage: str) -> Inputs | None:

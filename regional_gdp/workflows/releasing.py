@@ -3,6 +3,7 @@
 import getpass
 from pathlib import Path
 
+from regional_gdp.accounts.screening.verdict import cannot_be_kept_out
 from regional_gdp.errors import InputError
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.project import publishing
@@ -12,6 +13,7 @@ from regional_gdp.project.publishing import Published
 from regional_gdp.project.release import MANIFEST, Release
 from regional_gdp.project.sources import project_sources
 from regional_gdp.store.runner import Progress, Runner, no_progress
+from regional_gdp.text import listing
 
 
 def project_runner(
@@ -73,8 +75,18 @@ def find_release(target: str | None, root: Path) -> tuple[Release, Project | Non
     return Release(Path(target)), None
 
 
-def sign_release(project: Project, vintage: str, by: str | None, *, stale: bool = False) -> Release:
-    """Freeze a draft. One that its inputs, settings or code have outdated needs ``stale``."""
+def sign_release(
+    project: Project,
+    vintage: str,
+    by: str | None,
+    *,
+    stale: bool = False,
+    accept: str | None = None,
+) -> Release:
+    """Freeze a draft. One that its inputs, settings or code have outdated needs ``stale``.
+
+    One with a doubt about GDP itself needs a reason to ``accept`` it.
+    """
     release = standing_release(project, vintage)
     if signature := release.signature:
         raise InputError(f"{vintage} was already signed by {signature['by']} at {signature['at']}.")
@@ -88,7 +100,16 @@ def sign_release(project: Project, vintage: str, by: str | None, *, stale: bool 
             f"The inputs, settings or software of {vintage} changed since its draft was built. "
             f"Run `regional-gdp run --vintage {vintage}`, or sign it as it is with --stale."
         )
-    return publishing.sign(project, vintage, release.build, (by or "").strip() or _user())
+    if accept is not None and not accept.strip():
+        raise InputError("--accept has no reason. Say why: the signature keeps it.")
+    if not accept and (doubts := [d for d in release.doubts if cannot_be_kept_out(d.code)]):
+        places = (" ".join(filter(None, (d.indicator, d.region, d.period))) for d in doubts)
+        raise InputError(
+            f"{vintage} is not signed: its figures rest on doubted accounts ({listing(places)}). "
+            "Correct or confirm them and run again, or sign with --accept REASON."
+        )
+    signer = (by or "").strip() or _user()
+    return publishing.sign(project, vintage, release.build, signer, (accept or "").strip())
 
 
 def _user() -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import TABLES
+from regional_gdp.notes import Note
 from regional_gdp.pipeline.settings_file import recorded_settings
 from regional_gdp.project.folders import Project
 from regional_gdp.project.release import Release
@@ -22,6 +23,7 @@ class VintageStatus:
     changes: tuple[str, ...]
     release: str
     builds: int
+    doubts: list[Note] | None = None  # None where there is no sound release
 
 
 def project_status(project: Project) -> list[VintageStatus]:
@@ -35,7 +37,9 @@ def project_status(project: Project) -> list[VintageStatus]:
         except InputError as error:
             sources, changes = None, (f"cannot be read: {error.problems[0]}",)
         state = release_state(project, vintage, sources)
-        statuses.append(VintageStatus(vintage, changes, str(state), len(project.builds(vintage))))
+        doubts = state.release.doubts if state.release and not state.damage else None
+        told = f"{state}; open doubts: {len(doubts)}" if doubts else str(state)
+        statuses.append(VintageStatus(vintage, changes, told, len(project.builds(vintage)), doubts))
         before = sources or before
     return statuses
 

@@ -16,6 +16,7 @@ from regional_gdp.inputs.series.dating import at_frequency, once_each, period_in
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.inputs.tables.descriptions import by_code
 from regional_gdp.inputs.tables.group_rows import group_volumes, named_groups
+from regional_gdp.inputs.tables.impossible import find_strays
 from regional_gdp.inputs.tables.totals import find_totals, refuse_double_counting
 from regional_gdp.periods import YEAR, span
 from regional_gdp.text import fold, listing, quoted, spelling
@@ -93,6 +94,7 @@ def read_accounts(
     source: TableSource, described: Table | None, reading: Reading, regions_file: str
 ) -> AnnualTable:
     figures = annual_figures(source, reading)
+    find_strays(figures, reading)
     if figures["volume"].isna().all():
         raise InputError(f"{reading.file} has no volumes. Give each region's annual GDP.")
     labels = figures["region"].array.categories.tolist()

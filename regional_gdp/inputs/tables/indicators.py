@@ -19,6 +19,7 @@ from regional_gdp.inputs.series.dating import (
 )
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.inputs.tables.annual import one_spelling
+from regional_gdp.inputs.tables.impossible import find_strays
 from regional_gdp.periods import EPOCH, YEAR
 from regional_gdp.text import fold, listing, spelling
 
@@ -48,6 +49,8 @@ def indicator_figures(
     if gazetteer:
         figures = with_region_codes(figures, gazetteer, groups, reading)
     figures = dated_series(figures, reading)
+    for _, own in figures.groupby("indicator", observed=True):
+        find_strays(own, reading)
     if gazetteer:
         indices = {code for code, entry in meta.items() if entry.kind == "index"}
         figures = add_up_provinces(figures, gazetteer, indices, reading)

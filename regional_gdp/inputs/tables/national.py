@@ -8,6 +8,7 @@ from regional_gdp.inputs.layout.figures import Shape, TableSource, read_figures
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import at_frequency, once_each, period_index, period_of
 from regional_gdp.inputs.tables.annual import refuse_not_positive
+from regional_gdp.inputs.tables.impossible import refuse_leaps
 from regional_gdp.periods import QUARTER, span, to_period
 
 SHAPE = Shape((), ("volume", "nominal", "flash"))
@@ -28,6 +29,7 @@ def read_national(source: TableSource, reading: Reading) -> pd.DataFrame:
     valued = figures[figures["volume"].notna()]
     if valued.empty:
         raise InputError(f"{reading.file} has no volumes. Give the nation's quarterly GDP.")
+    refuse_leaps(valued, reading)
     step = np.diff(valued["start"], prepend=valued["start"].iloc[0])
     # After another problem, a gap may be only a cell that was refused.
     if len(reading.problems) == known and (step > QUARTER).any():

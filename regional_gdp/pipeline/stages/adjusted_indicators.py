@@ -11,13 +11,13 @@ from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey
 from regional_gdp.seasonal import SeasonalModel, SeasonalOptions, adjust_series
 from regional_gdp.seasonal.estimation import Refresh
-from regional_gdp.store.runner import Runner
+from regional_gdp.store.runner import Runner, Stored
 
 STAGE = "adjusted_indicators"
 
 
 @dataclass(frozen=True)
-class AdjustedIndicator:
+class AdjustedIndicator(Stored):
     """``model`` is the seasonal model as JSON, and ``description`` its row of the release."""
 
     values: pd.Series

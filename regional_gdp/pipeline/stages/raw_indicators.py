@@ -1,22 +1,25 @@
 """Stage 1: each region's series as the analyst wants them, before any adjustment.
 
 A series is corrected, spliced onto its old base, combined with others, cleared of declared
-breaks and back-calculated, in that order.
+breaks and back-calculated, in that order. Then all are screened together, with the accounts.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from regional_gdp import indicators
+from regional_gdp.accounts.screening.verdict import Verdict, screen
+from regional_gdp.accounts.screening.vintages import early_ends
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import parse_period
 from regional_gdp.pipeline.settings import Break, Correction, Settings
-from regional_gdp.store.runner import Runner
+from regional_gdp.store.runner import Runner, Stored
 
 STAGE = "raw_indicators"
 PRODUCTION_INDEX = "production_index"
@@ -25,7 +28,7 @@ SeriesKey = tuple[str, str]  # region, indicator
 
 
 @dataclass(frozen=True)
-class RawIndicator:
+class RawIndicator(Stored):
     """A prepared series. ``observed`` leaves out the periods that were back-calculated."""
 
     values: pd.Series
@@ -38,8 +41,11 @@ class RawIndicator:
 
 @dataclass(frozen=True)
 class RawIndicators:
+    """``mended`` are the doubts, among the ``notes``, whose figures the ``series`` no longer have."""
+
     series: dict[SeriesKey, RawIndicator]
     notes: tuple[Note, ...]
+    mended: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,15 +66,45 @@ class Recipe:
 def raw_indicators(
     inputs: Inputs, settings: Settings, runner: Runner, regions: Collection[str] | None = None
 ) -> RawIndicators:
+    """The screening is quick and is not stored, so a series that it lets by keeps its own key."""
     ingredients = _Ingredients(inputs, settings)
     recipes = {
         (region, indicator): (recipe,)
         for region in inputs.regions.index
-        if regions is None or region in regions
         for indicator in ingredients.wanted(region)
         if (recipe := ingredients.recipe(region, indicator))
     }
-    return RawIndicators(runner.map(STAGE, prepare, recipes), ingredients.notes())
+    asked = {key: task for key, task in recipes.items() if regions is None or key[0] in regions}
+    prepared = runner.map(STAGE, prepare, asked)
+    series = {key: ingredients.series[key] for key in ingredients.deflators.values()}
+    series |= {key: indicator.values for key, indicator in prepared.items()}
+    for key in recipes.keys() - asked.keys():
+        # Other regions only bear witness here, and their faults are told in their own runs.
+        with suppress(InputError):
+            series[key] = prepare(*recipes[key]).values
+    corrected = frozenset(
+        (c.region, c.indicator, parse_period(c.period)) for c in settings.corrections
+    )
+    verdict = screen(inputs, series, settings.confirmations, corrected)
+    mended = locate(dict.fromkeys(verdict.mended), stage=STAGE)
+    notes = (*verdict.notes, *early_ends(series, inputs.national.index[-1]), *ingredients.notes())
+    return RawIndicators(
+        {k: _mended(own, k, ingredients.deflators.get(k), verdict) for k, own in prepared.items()},
+        locate(notes, stage=STAGE),
+        mended,
+    )
+
+
+def _mended(
+    indicator: RawIndicator, key: SeriesKey, deflator: SeriesKey | None, verdict: Verdict
+) -> RawIndicator:
+    if key in verdict.slips:
+        values = verdict.mend(key, indicator.values)
+        observed = indicator.observed.intersection(values.dropna().index)
+        indicator = replace(indicator, values=values, observed=observed)
+    if deflator in verdict.slips:
+        indicator = replace(indicator, deflator=verdict.mend(deflator, indicator.deflator))
+    return indicator
 
 
 def prepare(recipe: Recipe) -> RawIndicator:
@@ -116,6 +152,7 @@ class _Ingredients:
         self.sectors = [name for name, meta in inputs.meta.items() if meta.role == "sector"]
         shares = inputs.sector_shares
         self.shares = {} if shares is None else dict(iter(shares.groupby("region")))
+        self.deflators: dict[SeriesKey, SeriesKey] = {}
         self._remarks: dict[Note, list[str]] = defaultdict(list)
 
     def wanted(self, region: str) -> list[str]:
@@ -193,7 +230,7 @@ class _Ingredients:
                 notes.append(Note("preparing.national_series", "", name, self.inputs.nation))
         if self.sectors and not self.shares:
             notes.append(Note("preparing.no_sector_shares"))
-        return locate(notes, stage=STAGE)
+        return tuple(notes)
 
     def _deflator(
         self, region: str, name: str, parts: Collection[str]
@@ -206,6 +243,7 @@ class _Ingredients:
             self._remark(region, name, "preparing.deflator_missing", deflator=deflator)
             return None, False
         own = (region, deflator) in self.series
+        self.deflators[region, name] = (region if own else self.inputs.nation, deflator)
         code = "preparing.own_deflator" if own else "preparing.national_deflator"
         self._remark(region, name, code, deflator=deflator)
         return series, self._is_adjusted(region, deflator)
