@@ -1,13 +1,12 @@
 """Reading inputs without estimating: their problems, their coverage and likely slips."""
 
 import datetime
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from regional_gdp.accounts.screening.impossible import STRAY
+from regional_gdp.accounts.screening.impossible import STRAY, refuse_impossible
 from regional_gdp.accounts.screening.vintages import changes
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
@@ -37,9 +36,10 @@ def check_vintage(project: Project, vintage: str) -> Checked:
     """A vintage with what it inherits, compared with the one before."""
     settings = project.settings()
     inputs = read_inputs(vintage_files(project, vintage), settings.inputs)
+    refuse_impossible(inputs, day := vintage_date(vintage))
     unread = unread_in_vintage(project, vintage, settings)
     previous = previous_inputs(project, vintage)
-    notes = (*unread, *screened(inputs, settings, vintage_date(vintage)))
+    notes = (*unread, *_screened(inputs, settings, day))
     return Checked(
         inputs, coverage(inputs), notes + (changes(inputs, previous) if previous else ())
     )
@@ -49,7 +49,8 @@ def check_folder(folder: Path) -> Checked:
     """A folder as `estimate` would read it."""
     settings = folder_settings(folder)
     inputs = read_inputs(folder_files(folder), settings.inputs)
-    notes = (*unread_in_folder(folder, settings), *screened(inputs, settings, None))
+    refuse_impossible(inputs, None)
+    notes = (*unread_in_folder(folder, settings), *_screened(inputs, settings, None))
     return Checked(inputs, coverage(inputs), notes)
 
 
@@ -61,32 +62,26 @@ def check_download(path: Path, folder: Path) -> Download:
     return download
 
 
-def screened(inputs: Inputs, settings: Settings, day: datetime.date | None) -> tuple[Note, ...]:
-    """The readers' notes, and the warnings and doubts of a run's first stage."""
-    inputs = in_scope(inputs, settings, day)
-    raw = raw_indicators(inputs, settings, Runner(compute=ComputeOptions(workers=1)))
-    return (*inputs.notes, *(note for note in raw.notes if note.severity == "warning"))
-
-
 def new_warnings(project: Project, vintage: str, inputs: Inputs) -> list[Note]:
-    """What `add` tells: the readers' warnings, and what the vintage before did not have."""
-    settings, day, previous = (
-        project.settings(),
-        vintage_date(vintage),
-        previous_inputs(project, vintage),
-    )
-    notes = [note for note in inputs.notes if note.severity == "warning" and note.code != STRAY]
+    """What `add` tells: the readers' warnings, and those that the vintage before did not have."""
+    settings, day = project.settings(), vintage_date(vintage)
+    notes = _screened(inputs, settings, day)
+    if previous := previous_inputs(project, vintage):
+        told = {*_screened(previous, settings, day)} - {*inputs.notes}
+        notes = (*(note for note in notes if note not in told), *changes(inputs, previous))
+    return [note for note in notes if note.severity == "warning"]
+
+
+def _screened(inputs: Inputs, settings: Settings, day: datetime.date | None) -> tuple[Note, ...]:
+    """The readers' notes, and the warnings and doubts of a run's first stage."""
     try:
-        found = screened(inputs, settings, day)
+        inputs = in_scope(inputs, settings, day)
+        raw = raw_indicators(inputs, settings, Runner(compute=ComputeOptions(workers=1)))
     except InputError as error:
         # A vintage may be put together over several commands.
-        return [*notes, *(Note("screening.cannot_run", problem=p) for p in error.problems)]
-    told = {*notes}
-    if previous is not None:
-        found += changes(inputs, previous)
-        with suppress(InputError):
-            told.update(screened(previous, settings, day))
-    return [*notes, *(note for note in found if note.severity == "warning" and note not in told)]
+        unready = (Note("screening.cannot_run", problem=problem) for problem in error.problems)
+        return (*(note for note in inputs.notes if note.code != STRAY), *unready)
+    return (*inputs.notes, *(note for note in raw.notes if note.severity == "warning"))
 
 
 def coverage(inputs: Inputs) -> pd.DataFrame:

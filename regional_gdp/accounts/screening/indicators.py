@@ -16,6 +16,9 @@ from regional_gdp.accounts.screening.year_to_date import year_to_date
 
 Key = tuple[str, str]  # region, indicator
 
+# A plant that closes can take this much from a steady series, with no other series to show it.
+SLIGHT = np.log(1.075)
+
 
 def find_slips(
     series: Mapping[Key, pd.Series], national: pd.Series
@@ -26,7 +29,10 @@ def find_slips(
     """
     grouped: dict[tuple[str, str], dict[str, pd.Series]] = defaultdict(dict)
     for region, name in sorted(series):
-        grouped[name, series[region, name].index.freqstr][region] = series[region, name]
+        values = series[region, name]
+        # One that never moves would pass for a witness that nothing happened.
+        if np.nanmin(cells := values.to_numpy()) < np.nanmax(cells):
+            grouped[name, values.index.freqstr][region] = values
     panels = [_Panel(name, _side_by_side(own)) for (name, _), own in sorted(grouped.items())]
     nation = Witness.of_nation(national)
     found: list[Slip] = []
@@ -83,7 +89,8 @@ class _Panel:
             edge = own.jump[jump.rows[0]] if jump.onset else -own.jump[jump.rows[-1] + 1]
             for column in np.flatnonzero((jump.size + edge) / jump.size > 0.5).tolist():
                 for slip in self._slip(replace(jump, column=column, size=jump.size + edge[column])):
-                    yield replace(slip, everywhere=len(own.regions) > 1)
+                    if slip.kind != "slight" or len(own.regions) == 1:
+                        yield replace(slip, everywhere=len(own.regions) > 1)
 
     def own_slips(self, panels: list["_Panel"], nation: Witness) -> Iterator[Slip]:
         for jump in self._hearing(panels, nation, shared=False).jumps():
@@ -92,12 +99,15 @@ class _Panel:
     def _hearing(self, panels: list["_Panel"], nation: Witness, *, shared: bool) -> Hearing:
         others = [panel.witnesses for panel in panels if panel.name != self.name]
         regional, national = [own for _, own in others], [nation, *(part for part, _ in others)]
-        return Hearing(*self.moves, shared, regional, national)
+        return Hearing(*self.moves, shared, regional, national, nation)
 
     def _slip(self, jump: Jump) -> Iterator[Slip]:
         series, own = self.values.iloc[:, jump.column], self.moves[1]
         periods, value = tuple(series.index[list(jump.rows)]), series.iloc[jump.rows[0]]
-        if not jump.lasting:
+        if abs(jump.size) < SLIGHT:
+            ratio = _rounded(np.exp(jump.size))
+            yield Slip("slight", str(series.name), self.name, periods[:1], ratio=ratio)
+        elif not jump.lasting:
             expected = _rounded(own.figure(jump.rows[0], jump.column, -jump.size))
             yield Slip("value", str(series.name), self.name, periods, value, expected)
         elif own.units is None:  # A balance has no unit to change, and may well stay changed.

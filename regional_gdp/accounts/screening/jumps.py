@@ -55,7 +55,7 @@ class Hearing:
     Attributes:
         of_shared: Whether the shared part is judged, or else the regions' own.
         regional: The other indicators' own parts.
-        national: Their shared parts, and national GDP.
+        national: Their shared parts, and national `gdp`.
     """
 
     shared: Moves
@@ -63,6 +63,7 @@ class Hearing:
     of_shared: bool
     regional: Sequence[Witness]
     national: Sequence[Witness]
+    gdp: Witness
 
     @property
     def moves(self) -> Moves:
@@ -143,7 +144,8 @@ class Hearing:
         if not (shaken.any() or hear(self.national, "", period, _AFTERMATH).score):
             turmoil = min(turmoil, _CALM_TURMOIL)
         # A national shock does not reach every region in the same month, or with the same force.
-        widened = plain * turmoil * (2 if nation.score else 1) + shared[shaken].max(initial=0)
+        shock = max(shared[shaken].max(initial=0), 1.5 * hear([self.gdp], "", period).size)
+        widened = plain * turmoil * (2 if nation.score else 1) + shock
         return max(widened, _vouched(plain, region))
 
     def _classify(self, level: Array, rows: Array, n: int, column: int) -> Jump | None:

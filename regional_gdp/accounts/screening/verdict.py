@@ -28,7 +28,7 @@ class Verdict:
 
     @property
     def mended(self) -> list[Note]:
-        return [slip.doubt for own in self.slips.values() for slip in own]
+        return [slip.note for own in self.slips.values() for slip in own]
 
     def mend(self, key: Key, series: pd.Series) -> pd.Series:
         for slip in self.slips.get(key, ()):
@@ -65,7 +65,7 @@ def screen(
                 slip, periods=tuple(p for p in slip.periods if (*key, p) not in corrected)
             )
         if slip.periods:
-            told.append(answer(slip.doubt, INDICATORS, slip.region, slip.periods))
+            told.append(answer(slip.note, INDICATORS, slip.region, slip.periods))
             if told[-1].doubt:
                 slips[key].append(slip)
     notes = [*locate(notes, stage="inputs"), *sorted(told, key=lambda n: n.period, reverse=True)]
