@@ -5,8 +5,8 @@ from pathlib import PurePosixPath
 
 from regional_gdp.inputs import SourceFile
 from regional_gdp.pipeline.chain import run_stages
-from regional_gdp.pipeline.method_name import method_name
 from regional_gdp.pipeline.doubts import with_effects
+from regional_gdp.pipeline.method_name import method_name
 from regional_gdp.pipeline.scope import is_simulated
 from regional_gdp.pipeline.settings_file import recorded_settings
 from regional_gdp.pipeline.stages.adjusted_indicators import adjusted_indicators, seasonal_models

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy import ndimage
 
 from regional_gdp.accounts.screening.moves import WINDOW, Moves

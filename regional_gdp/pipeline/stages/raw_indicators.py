@@ -41,7 +41,7 @@ class RawIndicator(Stored):
 
 @dataclass(frozen=True)
 class RawIndicators:
-    """``mended`` are the doubts, among the ``notes``, whose figures the ``series`` no longer have."""
+    """``mended`` are the doubts, among the ``notes``, whose figures are not in the ``series``."""
 
     series: dict[SeriesKey, RawIndicator]
     notes: tuple[Note, ...]
