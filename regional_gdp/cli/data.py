@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from regional_gdp.cli import downloads
 from regional_gdp.cli.console import (
     HERE,
     ProjectOption,
@@ -20,13 +21,11 @@ from regional_gdp.cli.console import (
 from regional_gdp.errors import InputError
 
 if TYPE_CHECKING:
-    from regional_gdp.inputs.publishers import Download
     from regional_gdp.notes import Note
     from regional_gdp.workflows.adding import Added
     from regional_gdp.workflows.checking import Checked
 
 _MOST_REGIONS = 60
-_MOST_LABELS = 25
 _MOST_NOTES = 40
 
 _NewVintage = Annotated[
@@ -102,6 +101,15 @@ def add(
     adjusted: Annotated[
         bool, typer.Option("--adjusted", help="It is seasonally adjusted.")
     ] = False,
+    sheet: downloads.Sheet = None,
+    cells: downloads.Cells = None,
+    heading_rows: downloads.HeadingRows = None,
+    period_column: downloads.PeriodColumn = None,
+    period_row: downloads.PeriodRow = None,
+    region_column: downloads.RegionColumn = None,
+    value_column: downloads.ValueColumn = None,
+    period_pattern: downloads.PeriodPattern = None,
+    decimal: downloads.Decimal = None,
     folder: ProjectOption = HERE,
 ) -> None:
     """Make a vintage from files, downloads or a flash estimate. Give only what changed."""
@@ -112,6 +120,8 @@ def add(
     options = {"where": where, "only": only, "regions_in": regions_in, "region": region}
     described = {"kind": kind, "name": name, "nominal": nominal, "seasonally_adjusted": adjusted}
     said = {key: value for key, value in (options | described).items() if value}
+    if layout := downloads.stated_layout(locals()):
+        said["layout"] = layout
     if said and not series:
         raise InputError("Say which series these options describe, with --as SERIES.")
     if append and replace:
@@ -201,12 +211,25 @@ def check(
         ),
     ] = None,
     vintage: VintageOption = None,
+    sheet: downloads.Sheet = None,
+    cells: downloads.Cells = None,
+    heading_rows: downloads.HeadingRows = None,
+    period_column: downloads.PeriodColumn = None,
+    period_row: downloads.PeriodRow = None,
+    region_column: downloads.RegionColumn = None,
+    value_column: downloads.ValueColumn = None,
+    period_pattern: downloads.PeriodPattern = None,
+    decimal: downloads.Decimal = None,
     folder: ProjectOption = HERE,
 ) -> None:
     """Read inputs without estimating. Shows all problems, the coverage and likely slips."""
+    from regional_gdp.inputs.downloads.sources import make_source
     from regional_gdp.project.folders import Project
     from regional_gdp.workflows import checking
 
+    layout = downloads.stated_layout(locals())
+    if layout and (path is None or path.is_dir()):
+        raise InputError("The options of a layout describe one download. Give its file.")
     if path is None or (path / "vintages").is_dir():
         project = Project.open(path or folder)
         _print_checked(checking.check_vintage(project, project.vintage(vintage)))
@@ -215,7 +238,10 @@ def check(
     elif path.is_dir():
         _print_checked(checking.check_folder(path))
     else:
-        _print_download(checking.check_download(path, folder))
+        stated = make_source(series="any", layout=layout).layout if layout else None
+        found, notes = checking.check_download(path, folder, stated)
+        _print_notes(notes)
+        downloads.print_overview(found, path, folder)
 
 
 def _print_notes(notes: Iterable["Note"]) -> None:
@@ -283,16 +309,3 @@ def _print_regions(checked: "Checked") -> None:
         for code, periods in last.fillna("-").iterrows()
     ]
     print_table(("region", "name", "annual", *last.columns), rows, title=title)
-
-
-def _print_download(download: "Download") -> None:
-    from regional_gdp.inputs.series.dating import extent
-
-    say(f"{download.format}: {len(download.figures):,} figures, {extent(download.figures)}")
-    for dimension, column in download.labels.items():
-        labels = column.unique()
-        say(f"\n{dimension} ({len(labels)})")
-        for label in labels[:_MOST_LABELS]:
-            say(f"  {label or '(empty)'}  {download.name_of(dimension, label)}".rstrip())
-        if len(labels) > _MOST_LABELS:
-            say(f"  and {len(labels) - _MOST_LABELS} more")

@@ -12,8 +12,9 @@ from regional_gdp.inputs.downloads import appending
 from regional_gdp.inputs.downloads.extraction import fixed_labels
 from regional_gdp.inputs.downloads.merging import Draft
 from regional_gdp.inputs.downloads.region_matching import NotInDownload
-from regional_gdp.inputs.downloads.sources import Source, read_list, remembering
+from regional_gdp.inputs.downloads.sources import SOURCES_FILE, Source, read_list, remembering
 from regional_gdp.inputs.files import table_of
+from regional_gdp.inputs.layout.stated import UNSTATED
 from regional_gdp.inputs.publishers import Download, read_download
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.tables.optional import LEFT_ASIDE, refusal
@@ -25,7 +26,6 @@ from regional_gdp.project.merge_log import MERGE_LOG, carried_notes, log_bytes
 from regional_gdp.project.sources import vintage_files
 from regional_gdp.workflows.checking import new_warnings
 
-SOURCES_FILE = "sources.toml"
 RAW = "raw"
 
 
@@ -236,14 +236,18 @@ def _merge_downloads(
     reading, work = draft.reading, []
     for file in files:
         with reading.carrying_on():
-            download = read_download(file, reading.of(file.name))
-            told = told and _completed(told, known, file.name, download)
-            sources = (
-                [told] if told else [s for s in known if s.is_for(file.name, download.dataset)]
-            )
-            if not sources:
-                raise InputError(_unknown(file.name, download))
-            work += [(source, download, file.name) for source in sources]
+            told = told and _as_before(told, known)
+            named = [told] if told else [s for s in known if s.is_for(file.name, "")]
+            for layout in dict.fromkeys(source.layout for source in named) or [UNSTATED]:
+                download = read_download(file, reading.of(file.name), layout)
+                origin = {"file": file.name, "dataset": download.dataset}
+                told = told and told.model_copy(update=origin | {"fixed": fixed_labels(download)})
+                sources = [told] if told else [s for s in known if s.is_for(**origin)]
+                if not sources:
+                    raise InputError(_unknown(file.name, download))
+                work += [
+                    (s, download, file.name) for s in sources if s.layout == layout or not named
+                ]
     reading.finish()
     merged, absent = [], []
     for source, download, name in sorted(work, key=lambda job: job[0].rank):
@@ -262,13 +266,10 @@ def _merge_downloads(
     return [text for _, _, text in merged], told
 
 
-def _completed(told: Source, known: Sequence[Source], file: str, download: Download) -> Source:
+def _as_before(told: Source, known: Sequence[Source]) -> Source:
     """``--as SERIES`` alone takes the slice last used for that series, whatever the file's name."""
     earlier = [source for source in known if source.series == told.series]
-    if earlier and told == Source(series=told.series):
-        told = earlier[-1]
-    origin = {"file": file, "dataset": download.dataset, "fixed": fixed_labels(download)}
-    return told.model_copy(update=origin)
+    return earlier[-1] if earlier and told == Source(series=told.series) else told
 
 
 def _unknown(file: str, download: Download) -> str:

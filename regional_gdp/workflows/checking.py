@@ -11,8 +11,13 @@ from regional_gdp.accounts.screening.vintages import changes
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import load_file, read_inputs
-from regional_gdp.inputs.publishers import Download, read_download
+from regional_gdp.inputs.downloads.merging import Draft
+from regional_gdp.inputs.downloads.overview import Overview, overview
+from regional_gdp.inputs.downloads.sources import SOURCES_FILE, read_list
+from regional_gdp.inputs.layout.stated import UNSTATED, Layout
+from regional_gdp.inputs.publishers import read_download
 from regional_gdp.inputs.reading import Reading
+from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import Settings
@@ -54,12 +59,28 @@ def check_folder(folder: Path) -> Checked:
     return Checked(inputs, coverage(inputs), notes)
 
 
-def check_download(path: Path, folder: Path) -> Download:
-    """A download, read by the settings in ``folder`` if it has any."""
+def check_download(
+    path: Path, folder: Path, layout: Layout | None = None
+) -> tuple[Overview, tuple[Note, ...]]:
+    """A download, read by the settings, regions and layouts of any project in `folder`."""
     reading = Reading(folder_settings(folder).inputs, path.name)
-    download = read_download(load_file(path), reading)
+    if layout is None:
+        listed = folder / SOURCES_FILE
+        known = read_list(load_file(listed)).source if listed.is_file() else ()
+        layout = next((s.layout for s in known if s.is_for(path.name, "")), UNSTATED)
+    download = read_download(load_file(path), reading, layout)
     reading.finish()
-    return download
+    return overview(download, layout, _regions_in(folder)), tuple(dict.fromkeys(reading.notes))
+
+
+def _regions_in(folder: Path) -> Gazetteer | None:
+    """The newest vintage's regions, if the folder is a project whose accounts can be read."""
+    try:
+        project = Project.open(folder)
+        files = vintage_files(project, project.vintage(None))
+        return Draft(files, Reading(project.settings().inputs)).gazetteer("indicators")
+    except InputError:
+        return None
 
 
 def new_warnings(project: Project, vintage: str, inputs: Inputs) -> list[Note]:

@@ -140,7 +140,7 @@ def _has_fallback(source: Source, wanted: Sequence[Source]) -> bool:
 def _download(source: Source, replies: Replies, whole: Reading) -> tuple[SourceFile, Download]:
     reply = replies.to(source)
     reading = Reading(whole.options, reply.name, notes=whole.notes)
-    download = read_download(reply, reading)
+    download = read_download(reply, reading, source.layout)
     reading.finish()
     return reply, download
 

@@ -30,6 +30,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LEGACY_ENCODINGS = ("cp1252", "cp850", "mac_roman")  # Excel's three kinds of CSV
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "cp949", "gb18030", "cp950"]
+_SINGLE_QUOTED = re.compile(rb"(?<=,)'((?:\"'|[^'\r\n]){1,500})'(?=[,\r\n]|$)")
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -159,7 +161,7 @@ def to_utf8(file: SourceFile, reading: Reading) -> bytes:
         raise InputError(f"{file.name} is not text, Excel or Parquet. Unpack it or save it as CSV.")
     encoding = encoding or reading.options.encoding
     if encoding is None:
-        encoding = max(_LEGACY_ENCODINGS, key=lambda name: _likely_letters(content, name))
+        encoding = _likeliest_encoding(content)
         reading.note("reading.encoding_guessed", file=file.name, encoding=encoding)
         return content.decode(encoding, "replace").encode()
     try:
@@ -194,11 +196,24 @@ def _is_utf8(content: bytes) -> bool:
         return False
 
 
+def _likeliest_encoding(content: bytes) -> str:
+    """Western text has an accent here and there. Other scripts come in runs of high bytes."""
+    sample = content[:200_000]
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    if sum(length for length in runs if length > 3) > sum(runs) / 2:
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
+        if found := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
+            return found.encoding
+    return max(_LEGACY_ENCODINGS, key=lambda name: _likely_letters(content, name))
+
+
 def _likely_letters(content: bytes, encoding: str) -> int:
     # The á of cp850 is the no-break space of Windows, which stands between thousands.
     sample = re.sub(rb"\xa0(?![A-Za-z])", b"", content[:200_000])
     text = sample.decode(encoding, "replace")
-    return sum(text.count(letter) for letter in "áéíóúñàèìòùüçöäÁÍ")
+    return sum(text.count(letter) for letter in "áéíóúñàèìòùüçöäåøæêôãõÁÍ")
 
 
 def _delimited(name: str, content: bytes) -> Grid:
@@ -207,6 +222,8 @@ def _delimited(name: str, content: bytes) -> Grid:
         return Grid([])
     if re.match(rb"\s*<(!doctype|html|\?xml|table)", content[:200], re.IGNORECASE):
         raise InputError(f"{name} is a web page or XML, not a table. Save it as CSV or .xlsx.")
+    if b",'" in content and b',"' not in content:  # Istat quotes with ', and writes its own as "'
+        content = _SINGLE_QUOTED.sub(_double_quoted, content)
     lines = max(content.count(b"\n"), content.count(b"\r")) + 1
     check_limit(name, lines, files.MAX_ROWS, "rows")
     separator, width = _separator(content[:100_000].decode(errors="ignore"))
@@ -215,6 +232,10 @@ def _delimited(name: str, content: bytes) -> Grid:
     if columns is None:
         columns = _columns(_rows(name, content, separator, lines))
     return Grid(columns, separator=separator)
+
+
+def _double_quoted(cell: re.Match[bytes]) -> bytes:
+    return b'"' + cell[1].replace(b"\"'", b"'").replace(b'"', b'""') + b'"'
 
 
 def _separator(sample: str) -> tuple[str, int]:
@@ -246,7 +267,7 @@ def _width(line: str, separator: str) -> int:
 
 def _is_spaced(content: bytes, separator: str) -> bool:
     """Whether quoted cells follow a space, as in ``a, "b, c"``."""
-    return b'"' in content and f'{separator} "'.encode() in content
+    return b'"' in content and any(f'{x} "'.encode() in content for x in (separator, "\n"))
 
 
 def _regular_columns(

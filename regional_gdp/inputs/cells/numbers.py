@@ -15,10 +15,12 @@ from regional_gdp.text import quoted
 _MISSING = (
     r"(?i)^(|\.{1,6}|[:_–—-]|--|: [a-z]+|n[./]?[ad]\.?|nan|null|none|#n/[ad]|\((na|d)\)|<na>)$"
 )
+# What offices print for a figure that is secret or not there. In our own tables it is a slip.
+SYMBOL = r"^([xX/…•#?]|\*+|\(\pL{0,2}\)|\[\pL{1,3}\]|\.{7,}|-{3,}|n\.?[ecps]\.?|s\.?o\.?)$"
 # Eurostat's flags follow a space: "101.2 p", ": c". Others bracket them, or use stars.
 _FLAGGED = (
-    r"^(?P<figure>.*?)(?P<flag>\s+[bcdefnprsuz]{1,3}|\s*\([PpAaEe*]\)|\s*\*+|\s*\|[CNP]"
-    r"|[\s\x{a0}]*%)?$"
+    r"^(?P<figure>.*?)(?P<flag>\s+[bcdefnprsuz]{1,3}|\s*\([PpAaEeRr*]\)|\s*\*+|\s*\|[CNP]"
+    r"|\s*\[[a-z]\]|\s+[A-FPR]|[\s\x{a0}]*%)?$"
 )
 _UNFLAGGED = pd.CategoricalDtype([""])
 _EXPONENT = r"^[+-]?(\d+[.,]?\d*|[.,]\d+)[eE][+-]?\d+$"
@@ -31,7 +33,7 @@ _WRITTEN = {
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _SURE = r"^[+-]?(\d*[.,](\d{1,2}|\d{4,})|(0|\d{4,})[.,]\d+)$"
 _DIGITS = r"[+−€$-]?[\d.,]*\d[\d.,\s'’\x{a0}\x{202f}]*"
-NUMBER = rf"^\s*{_DIGITS}([eE][+-]?\d+)?\s*([€%]|[a-z]{{1,3}}|\(.\)|\*+)?\s*$"
+NUMBER = rf"^\s*{_DIGITS}([eE][+-]?\d+)?\s*([€%]|[a-z]{{1,3}}|\s[A-FPR]|[(\[].[)\]]|\*+)?\s*$"
 
 
 def number_as_text(number: float) -> str:
@@ -141,7 +143,7 @@ def _written_numbers(
         text = pc.replace_substring(text, "−", "-")
         parts = pc.extract_regex(text, "(?s)" + _FLAGGED)
         text = parts.field("figure")
-        marks = pc.utf8_lower(pc.utf8_trim(parts.field("flag"), " \t\xa0()|"))
+        marks = pc.utf8_lower(pc.utf8_trim(parts.field("flag"), " \t\xa0()[]|"))
         flags = marks.dictionary_encode().to_pandas().array
     exponent = matches(text, _EXPONENT)
     fits = {mark: matches(text, pattern) for mark, pattern in _WRITTEN.items()}

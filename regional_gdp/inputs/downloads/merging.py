@@ -89,7 +89,7 @@ class Draft:
             read_one(table, self.files["subregions"], accounts, reading)
         return accounts
 
-    def _gazetteer(self, table: str) -> Gazetteer | None:
+    def gazetteer(self, table: str) -> Gazetteer | None:
         finer = table in ("indicators", "subregions", "population")
         accounts = self._places if finer else self._regions
         return accounts.gazetteer if accounts else None
@@ -118,11 +118,11 @@ class Draft:
             return as_records(OPTIONAL_TABLES[table], frame)
         if table == "indicators":
             groups = self._regions.groups if self._regions else set()
-            return indicator_figures(file, self._gazetteer(table), self._meta, groups, reading)
+            return indicator_figures(file, self.gazetteer(table), self._meta, groups, reading)
         if table == "national":
             figures = national_figures(file, reading).assign(region="")
         else:
-            figures, gazetteer = annual_figures(file, reading), self._gazetteer(table)
+            figures, gazetteer = annual_figures(file, reading), self.gazetteer(table)
             codes = {x: (gazetteer and gazetteer.find(x)) or x for x in figures["region"].unique()}
             figures = figures.assign(region=figures["region"].astype(object).map(codes))
         measures = [name for name in ("volume", "nominal", "flash") if name in figures]
@@ -140,7 +140,7 @@ class Draft:
             source = source.model_copy(update={"kind": self._meta[source.series].kind})
         if source.table not in OPTIONAL_TABLES:
             return self._merge(download, source, file, whole)
-        if (gazetteer := self._gazetteer(source.table)) is None:
+        if (gazetteer := self.gazetteer(source.table)) is None:
             raise InputError(f"{source.table} needs the regions. Add annual GDP first, or with it.")
         if source.table == "subregions":
             self.records("subregions")  # Reading them later would make the gazetteer forget.
@@ -191,7 +191,7 @@ class Draft:
         self, download: Download, source: Source, held: pd.DataFrame, reading: Reading
     ) -> tuple[pd.DataFrame, dict[str, str]]:
         """The source's records as levels, and the names of any new regions."""
-        gazetteer = self._gazetteer(source.table)
+        gazetteer = self.gazetteer(source.table)
         new, names = take(download, source, gazetteer, reading)
         reading.finish()
         if gazetteer and source.table in ("subregions", "annual_sectors", "quarterly"):
@@ -210,7 +210,7 @@ class Draft:
         return new, names
 
     def _nation(self) -> str:
-        gazetteer = self._gazetteer("indicators")
+        gazetteer = self.gazetteer("indicators")
         return gazetteer.nation if gazetteer else ""
 
     def put(self, table: str, records: pd.DataFrame) -> None:
@@ -273,7 +273,7 @@ class Draft:
         return to_period(QUARTER, start)
 
     def _written(self, table: str) -> SourceFile:
-        if table not in OPTIONAL_TABLES or not (places := self._gazetteer("subregions")):
+        if table not in OPTIONAL_TABLES or not (places := self.gazetteer("subregions")):
             return write_table(table, self._records[table])
         labels = {"parent": places.parents, "name": places.subregions, "source": self._sources}
         return write_optional(OPTIONAL_TABLES[table], self._records[table], labels)

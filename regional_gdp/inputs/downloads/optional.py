@@ -13,8 +13,7 @@ from regional_gdp.accounts.optional import OPTIONAL_TABLES, OptionalTable
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.downloads.sources import Source
 from regional_gdp.inputs.files import SourceFile
-from regional_gdp.inputs.layout.columns import locate
-from regional_gdp.inputs.layout.vocabulary import TOTALS
+from regional_gdp.inputs.layout.vocabulary import TOTALS, locate
 from regional_gdp.inputs.publishers import Download
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.inputs.tables.optional import MONTHS

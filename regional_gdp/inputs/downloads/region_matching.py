@@ -56,9 +56,12 @@ def place_codes(
         return _first_regions({place: names[place] for place in places}, reading)
     gazetteer.learn_nation(places)
     codes = {place: gazetteer.code_or_part(place or gazetteer.nation) for place in places}
-    if not gazetteer.names.keys() & codes.values() and not source.only:
-        # The publisher's codes are not the project's, but the words for them may be.
-        codes = {place: codes[place] or gazetteer.code_or_part(names[place]) for place in places}
+    if not source.only:
+        # The publisher's codes may not be the project's, but the words for them may be.
+        worded = {x: gazetteer.code_or_part(names[x]) for x in places if names[x] and not codes[x]}
+        coded = set(codes.values())
+        if gazetteer.names.keys() - coded:
+            codes |= {place: code for place, code in worded.items() if code not in coded}
     strangers = [place for place, code in codes.items() if not code]
     if source.table == "annual" and source.only:
         return codes | {x: x for x in strangers}, {x: names[x] for x in strangers if names[x]}

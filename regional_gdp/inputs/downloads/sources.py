@@ -12,8 +12,10 @@ from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.grids import decode_text, read_toml
 from regional_gdp.inputs.files import TABLES, SourceFile
+from regional_gdp.inputs.layout.stated import UNSTATED, Layout
 from regional_gdp.text import fold, listing
 
+SOURCES_FILE = "sources.toml"
 # In the order in which they are merged: the annual volumes define the regions.
 ACCOUNTS = ("annual.volume", "annual.nominal", "national.volume", "national.nominal")
 _MEMBER_STATES = """
@@ -45,6 +47,7 @@ class Source(BaseModel):
     prefer: tuple[Annotated[str, Field(pattern=".=.")], ...] = ()
     scale: float = Field(default=1, gt=0, allow_inf_nan=False)
     fixed: dict[str, str] = {}
+    layout: Layout = UNSTATED
     regions_in: str = ""
     region: str = ""
     only: tuple[str, ...] = ()
@@ -162,7 +165,7 @@ def remembering(file: SourceFile | None, source: Source) -> bytes:
         text, entries = _HEADER + tomli_w.dumps(settings), [*kept, source]
     blocks = (tomli_w.dumps(entry.model_dump(exclude_defaults=True)) for entry in entries)
     added = "".join(f"\n[[source]]\n{block}" for block in blocks)
-    return (text + added.replace("\n\n[fixed]\n", "\n[source.fixed]\n")).encode()
+    return (text + re.sub(r"\n\n\[(fixed|layout)\]\n", r"\n[source.\1]\n", added)).encode()
 
 
 def country_named(name: str) -> tuple[str, str]:

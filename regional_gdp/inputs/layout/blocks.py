@@ -3,7 +3,6 @@
 Read as one table, a later block's figures would land under the first block's columns.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,9 +11,11 @@ import pyarrow.compute as pc
 
 from regional_gdp.inputs.cells.grids import Grid
 from regional_gdp.inputs.cells.numbers import NUMBER, matches
-from regional_gdp.inputs.layout.columns import HEADER_ROWS, locate
-from regional_gdp.inputs.layout.crosstabs import periods_across
-from regional_gdp.periods import read_stamp
+from regional_gdp.inputs.layout.axes import HEAD, Axis, find_axes
+from regional_gdp.inputs.layout.crosstabs.stubs import FLAGS
+from regional_gdp.inputs.layout.sheet import EMPTY, FIGURE, WORDS, Sheet
+from regional_gdp.inputs.layout.timelines import stamp_of
+from regional_gdp.inputs.layout.vocabulary import is_named, locate
 from regional_gdp.text import clean
 
 
@@ -45,29 +46,54 @@ def _row(grid: Grid, number: int) -> list[str]:
 
 def _headers(grid: Grid) -> list[int]:
     """The first header row, and the later rows that are of its kind."""
-    for number in range(min(len(grid), HEADER_ROWS)):
-        cells = _row(grid, number)
-        if first := periods_across(cells, 2):
-            suspects = matches(grid.columns[first], r"^\D*(19|20)\d\d\D*$|\d.*\pL|\pL.*\d|\d[/-]\d")
-            later = (n for n in np.flatnonzero(suspects).tolist() if n > number + 1)
-            return [number, *(n for n in later if _heads_periods(_row(grid, n), cells[:first]))]
-        if sum(map(bool, cells)) > 1 and (named := locate(cells, ["period"]).get("period")):
-            name = grid.columns[named[0]][number]
-            again = {
-                n for c in grid.columns for n in pc.indices_nonzero(pc.equal(c, name)).tolist()
-            }
-            return [number, *sorted(n for n in again if n > number + 1)]
-    return []
+    head = Sheet.of(replace(grid, columns=[column[: HEAD[0]] for column in grid.columns]))
+    axis = next(iter(find_axes(head)), None)
+    if axis is None:
+        return []
+    if axis.way == "across":
+        suspects = matches(
+            grid.columns[axis.first], r"^\D*(19|20)\d\d\D*$|\d.*\pL|\pL.*\d|\d[/-]\d"
+        )
+        later = (n for n in np.flatnonzero(suspects).tolist() if n > axis.line + 1)
+        return [axis.line, *(n for n in later if _heads_periods(grid, n, axis))]
+    above = head.column(axis.line, slice(axis.first))
+    if named := [row for row, label in enumerate(above) if is_named(label, "period")]:
+        name = grid.columns[axis.line][named[-1]]
+        again = {n for c in grid.columns for n in pc.indices_nonzero(pc.equal(c, name)).tolist()}
+        return [named[-1], *sorted(n for n in again if n > axis.first)]
+    return _unnamed_headers(Sheet.of(grid), axis)
 
 
-def _heads_periods(cells: Sequence[str], corner: Sequence[str]) -> bool:
+def _heads_periods(grid: Grid, row: int, axis: Axis) -> bool:
     """Figures may look like years, but they do not go on rising by one."""
-    if periods_across(cells, 2) != len(corner):
+    cells, header = _row(grid, row), _row(grid, axis.line)
+    written = [stamp_of(cell) for cell in cells[axis.first :] if cell and not cell.isalpha()]
+    stamps = [stamp for stamp in written if stamp]
+    if len(stamps) < max(2, len(written) - 1) or not stamp_of(cells[axis.first]):
         return False
-    stamps = [stamp for cell in cells[len(corner) :] if (stamp := read_stamp(cell))]
-    steps = {abs(b.start - a.start) for a, b in pairwise(stamps)}
-    running = len(stamps) > 2 and steps in ({1}, {3}, {12})
-    return running or list(cells[: len(corner)]) == list(corner)
+    steps = {abs(b.start - a.start) for a, b in pairwise(stamps)} - {0}
+    apart = not any(_row(grid, row - 1)[axis.first :]) and not cells[axis.first - 1]
+    running = (len(stamps) > 2 or apart) and steps in ({1}, {3}, {12})
+    return running or cells[: axis.first] == header[: axis.first]
+
+
+def _unnamed_headers(sheet: Sheet, axis: Axis) -> list[int]:
+    """The rows of differing words over the figures that periods come right under."""
+    columns = np.flatnonzero(sheet.kinds[axis.first] == FIGURE)
+    columns = columns[columns > axis.line]
+    filled = np.flatnonzero(sheet.kinds.any(axis=1))
+    kinds = sheet.kinds[filled][:, columns]
+    worded = (kinds == WORDS).any(axis=1) & ~(kinds == FIGURE).any(axis=1)
+    valued = (kinds == FIGURE).any(axis=1) & (sheet.kinds[filled, axis.line] != EMPTY)
+    headers = []
+    for n in np.flatnonzero(worded[:-1] & valued[1:]):
+        row, cells = filled[n], sheet.row(filled[n])
+        under_figures = n and valued[n - 1] and filled[n - 1] == row - 1
+        flags = under_figures and sheet.matching(FLAGS, [row], columns).all()
+        dates = not stamp_of(cells[axis.line]) and stamp_of(sheet.row(filled[n + 1])[axis.line])
+        if dates and not flags and len({*cells[columns]} - {""}) > 1:
+            headers.append(int(row))
+    return headers
 
 
 def _title(grid: Grid, start: int, header: int) -> str:

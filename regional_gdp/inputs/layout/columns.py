@@ -1,6 +1,6 @@
 """Finding named columns in a grid, and reading them as labels, periods and numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -18,7 +18,8 @@ from regional_gdp.inputs.cells.numbers import (
     read_numbers,
     refuse_lost_marks,
 )
-from regional_gdp.inputs.layout.vocabulary import TOTALS, heading, measure_in, spellings
+from regional_gdp.inputs.layout.timelines import is_sum, within_years
+from regional_gdp.inputs.layout.vocabulary import FOOTNOTE, TOTALS, locate
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.periods import YEAR, Stamp, date_order, read_stamp, why_not_a_period
 from regional_gdp.text import clean, fold, listing, quoted
@@ -28,7 +29,6 @@ BEYOND = "#beyond"  # the cell to the right of the header's last name
 FLAG = "#flag"  # a figure's flag, where a format keeps it apart
 # The apostrophe that keeps a spreadsheet from running a label as a formula.
 _TEXT_MARKS = ("'=", "'+", "'@", "'-")
-_FOOTNOTE = r"(?i)^\W*(sources?|fuentes?|font[ei]|notes?|notas?)\s*:"
 _USUAL_DECIMAL = {",": ".", ";": ","}
 
 
@@ -51,12 +51,16 @@ class Table:
 
     def labels(self, name: str) -> pd.Categorical:
         """A column as clean text, each distinct cell being cleaned once."""
-        encoded = self.cells[name].dictionary_encode(null_encoding="encode")
-        return relabel(encoded.indices.to_numpy(), _cleaned(encoded.dictionary))
+        return _categorical(self.cells[name])
 
     def texts(self, name: str) -> list[str]:
         """As `labels`, for a short table."""
         return _cleaned(self.cells[name])
+
+
+def _categorical(cells: pa.Array) -> pd.Categorical:
+    encoded = cells.dictionary_encode(null_encoding="encode")
+    return relabel(encoded.indices.to_numpy(), _cleaned(encoded.dictionary))
 
 
 def _cleaned(cells: pa.Array) -> list[str]:
@@ -98,27 +102,6 @@ def join(columns: Sequence[pa.Array]) -> pa.Array:
     if len({column.type for column in columns}) > 1:
         columns = [as_text(column) for column in columns]
     return columns[0] if len(columns) == 1 else pa.concat_arrays(columns)
-
-
-def fill_down(cells: pa.Array) -> pa.Array:
-    """A label written once, or in merged cells, holds for the rows under it."""
-    text = pc.utf8_trim_whitespace(as_text(cells))
-    return pc.fill_null(pc.fill_null_forward(pc.if_else(pc.equal(text, ""), None, text)), "")
-
-
-def locate(header: Sequence[str], columns: Sequence[str]) -> dict[str, list[int]]:
-    """The positions of each column in a header row, under the surest name that it has there."""
-    names = [heading(cell) for cell in header]
-    found: dict[str, list[int]] = {}
-    for column in columns:
-        for spelling in spellings(column):
-            if spelling in names:
-                found[column] = [n for n, name in enumerate(names) if name == spelling]
-                break
-        if column in ("volume", "nominal") and column not in found:
-            worded = [n for n, cell in enumerate(header) if measure_in(cell) == column]
-            found |= {column: worded} if worded else {}
-    return found
 
 
 def header_row(head: Sequence[Sequence[str]], required: Sequence[str]) -> int | None:
@@ -164,14 +147,14 @@ def find_table(
 def whole_period(header: Sequence[str], below: Sequence[pa.Array], period: pa.Array) -> pa.Array:
     """Join a column of years with one that says which month or quarter of the year."""
     found = locate(header, ["year", "month", "quarter", "period"])
-    for column, mark in (("month", "M"), ("quarter", "Q"), ("period", "")):
+    for column in ("month", "quarter", "period"):
         if "year" not in found or found.get(column, found["year"]) == found["year"]:
             continue
-        parts = as_text(below[found[column][0]])
-        if any(read_stamp(clean(part)) for part in parts[:20].to_pylist()):
-            return parts if period is below[found["year"][0]] else period
-        parts = pc.replace_substring_regex(parts, r"^\s*(\d\d?)(\.0|º)?\s*$", rf"{mark}\1")
-        return pc.binary_join_element_wise(fill_down(below[found["year"][0]]), parts, " ")
+        years, parts = (below[found[name][0]] for name in ("year", column))
+        if any(read_stamp(part) for part in _cleaned(parts[:20])):
+            return parts if period is years else period
+        lines = (np.array(_categorical(cells), dtype=object) for cells in (years, parts))
+        return pa.array(within_years(next(lines), next(lines), column), "string")
     return period
 
 
@@ -190,12 +173,17 @@ def missing_columns(
 
 
 def observe(
-    table: Table, labels: Sequence[str], numbers: Sequence[str], reading: Reading
+    table: Table,
+    labels: Sequence[str],
+    numbers: Sequence[str],
+    reading: Reading,
+    meanings: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Read a table of dated figures.
 
     Beside the labels and numbers, the result has ``sheet`` and ``row``, the period's ``months``
-    and ``start``, the ``flag`` written after a figure, and ``provisional``.
+    and ``start``, the ``flag`` written after a figure, and ``provisional``. `meanings` has
+    our flag for each of the file's that differs from it.
     """
     periods = table.labels("period")
     stamps = _stamps(periods.categories.tolist(), reading)
@@ -207,8 +195,12 @@ def observe(
     parts = np.array([stamp or (0, 0, 0) for stamp in stamps], dtype=np.int16).reshape(-1, 3)
     months, start, marked = parts[periods.codes[dated]].T
     values, flag = read_columns(table, numbers, reading)
-    if FLAG in table.cells and any(table.labels(FLAG).categories):
-        flag = table.labels(FLAG)
+    if FLAG in table.cells and any((apart := table.labels(FLAG)).categories):
+        codes = np.where(apart == "", flag.codes.astype(int) + len(apart.categories), apart.codes)
+        flag = relabel(codes, [*apart.categories, *flag.categories])
+    if meanings:
+        bare = (text.lower().strip("()[]") for text in flag.categories)
+        flag = relabel(flag.codes, [meanings.get(text, text) for text in bare])
     flagged = np.array([bool({*"pae*"} & {*text.lower()}) for text in flag.categories], dtype=bool)
     provisional = marked.astype(bool) | flagged[flag.codes]
     dating = {"months": months, "start": start, "flag": flag, "provisional": provisional}
@@ -265,8 +257,9 @@ def _account_for_undated(table: Table, numbers: Sequence[str], reading: Reading)
         column = table.labels(name)
         total |= np.array([fold(label) in TOTALS for label in column.categories])[column.codes]
     total &= ~matches(cells["period"], r"\d")
+    total |= np.array([is_sum(label) for label in periods.categories])[periods.codes]
     # A footnote's commas may push a year into a column of figures.
-    figures &= ~np.any([matches(column, _FOOTNOTE) for column in cells.values()], axis=0)
+    figures &= ~np.any([matches(column, FOOTNOTE) for column in cells.values()], axis=0)
     reading.refuse(
         table.origin.assign(period=periods)[figures & ~total].drop_duplicates("period"),
         lambda at: why_not_a_period(at.period),

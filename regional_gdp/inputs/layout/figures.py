@@ -18,7 +18,6 @@ from regional_gdp.inputs.layout.columns import (
     BEYOND,
     Table,
     find_table,
-    locate,
     missing_columns,
     note_skipped,
     observe,
@@ -27,9 +26,11 @@ from regional_gdp.inputs.layout.columns import (
     stack,
 )
 from regional_gdp.inputs.layout.crosstabs import BY, dimensions, unfold
+from regional_gdp.inputs.layout.vocabulary import locate
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.notes import Note
+from regional_gdp.notes.note import Severity
 from regional_gdp.text import listing, quoted
 
 TableSource: TypeAlias = SourceFile | pd.DataFrame
@@ -64,7 +65,7 @@ def read_figures(
     if any(table is not None for table in long):
         table = of_sheets(grids, long, reading)
     else:
-        wide = [unfold(grid, [*shape.keys, *shape.extras]) for grid in grids]
+        wide = [unfold(grid, reading, [*shape.keys, *shape.extras]) for grid in grids]
         if all(table is None for table in wide):
             raise missing_columns(grids, required, reading, shape.time)
         table = _with_roles(of_sheets(grids, wide, reading), shape, gazetteer, reading)
@@ -89,7 +90,12 @@ def read_figures(
     return figures.assign(**{name: np.nan for name in shape.numbers if name not in figures})
 
 
-def of_sheets(grids: Sequence[Grid], tables: Sequence[Table | None], reading: Reading) -> Table:
+def of_sheets(
+    grids: Sequence[Grid],
+    tables: Sequence[Table | None],
+    reading: Reading,
+    severity: Severity | None = None,
+) -> Table:
     passed = [
         Note("reading.from_row", sheet=grid.sheet and f"{grid.sheet} ", row=grid.rows_above + 1)
         if grid.rows_above
@@ -98,7 +104,7 @@ def of_sheets(grids: Sequence[Grid], tables: Sequence[Table | None], reading: Re
         if table is None
     ]
     if passed:
-        reading.note("reading.sheets_not_read", sheets=passed)
+        reading.note("reading.sheets_not_read", severity, sheets=passed)
     return stack([table for table in tables if table is not None])
 
 

@@ -1,6 +1,7 @@
 """The names that our columns and keywords go by, in English, Spanish and Italian."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from regional_gdp.text import fold
@@ -9,19 +10,23 @@ _COLUMNS = {
     "region": "regions, region code, code, geo, territory, state, area, nuts, nuts2, nuts 2, "
     "codigo, comunidad, comunidad autonoma, comunidades autonomas, ccaa, cc aa, "
     "comunidades y ciudades autonomas, provincia, provincias, territorio, regione, regioni, "
-    "codice, subregion",
+    "codice, subregion, geography, geo name, geo codes, geo labels, ref area, reference area, "
+    "province, regio, regio s, regiao, bundesland, bundeslander, omrade",
     "period": "time period, time, date, obs date, observation date, year, quarter, month, periodo, "
-    "fecha, ano, anio, anyo, ejercicio, trimestre, mes, tempo, data, anno, mese",
-    "year": "ano, anio, anyo, ejercicio, anno",
-    "quarter": "qtr, trimestre, trim",
-    "month": "mes, mese",
+    "fecha, ano, anio, anyo, ejercicio, trimestre, mes, tempo, data, anno, mese, periods, "
+    "periode, perioden, zeit, tid, datum, ref date, reference period, jahr, jaar, annee, vuosi, "
+    "rok, quartal, kwartaal, kvartal, monat, mois, maand",
+    "year": "ano, anio, anyo, ejercicio, anno, jahr, jaar, annee, vuosi, rok",
+    "quarter": "qtr, trimestre, trim, quartal, kwartaal, kvartal",
+    "month": "mes, mese, monat, mois, maand",
     "volume": "real, real gdp, gdp volume, volume index, volumen, indice de volumen, pib real, "
     "pib volumen, volumi, pil reale, reale, valori concatenati",
     "nominal": "nominal gdp, gdp nominal, current prices, precios corrientes, pib nominal, "
     "corriente, corrientes, nominale, pil nominale, prezzi correnti",
     "provisional": "provvisorio, provisorio",
     "indicator": "indicators, series, variable, code, indicador, serie, codigo, indicatore, codice",
-    "value": "values, obs value, valor, dato, valore",
+    "value": "values, obs value, valor, dato, valore, observation, observation value, wert, "
+    "valeur, waarde, indhold, wartosc, hodnota",
     "name": "label, region name, indicator name, nombre, denominacion, nome, denominazione",
     "kind": "type, tipo",
     "seasonally_adjusted": "adjusted, sa, desestacionalizado, desestacionalizada, "
@@ -81,6 +86,25 @@ _NEUTRAL = re.compile(
     r"|index|indices?|value|valor(e|es|i)?|terms|terminos|termini|base|ref|sa|sca|\d+"
     r"|m?eur|euros?|usd|mio|millions?|millones|milioni|miles|thousands?|migliaia"
 )
+FOOTNOTE = (
+    r"(?i)^\W*((sources?|fuentes?|font[ei]|quelle|bron|notes?|notas?|footnotes?|stand)\s*:|©)"
+)
+_FLAG_NAME = re.compile(r"\b(flags?|status|symbol|estado|statut)\b|^codes$|\w q$")
+_CODE_NAME = re.compile(
+    r"(\b|geo|line)(code|codigo|codice|cod|id|fips|kod|kode|nr|ags)\b|^unnamed 0$"
+)
+_REMARK_NAME = re.compile(
+    r"\b(notes?|footnotes?|notas?|comments?|decimals|terminated|source|updated?|row|id)\b|^unnamed"
+)
+_PLACES = re.compile(
+    r"\b(regi[oa]\w*|provinc\w+|states?|count(y|ies|ry|ries)|territo\w+|geo\w*|nuts ?\d?|\w*lander"
+    r"|municip\w+|kommun\w*|fylke\w*|comunidad\w*|federacao|[ck]anton\w*|departement\w*|alue)\b"
+)
+_UNIT_NAME = re.compile(
+    r"(measure |multiplication |pre |descripcion de las )?(units?|uom|unidad|unidades|unite|unita"
+    r"|einheit|eenheid|enhet|enhed|unidade|scalar factor)( of measure| de medida| measure| meas"
+    r"| mult| multiplier| label)?"
+)
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
@@ -88,6 +112,45 @@ _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 def spellings(column: str) -> tuple[str, ...]:
     """A column's names, folded, the surest first."""
     return (fold(column), *filter(None, _COLUMNS.get(column, "").split(", ")))
+
+
+def locate(header: Sequence[str], columns: Sequence[str]) -> dict[str, list[int]]:
+    """The positions of each column in a header row, under the surest name that it has there."""
+    names = [heading(cell) for cell in header]
+    found: dict[str, list[int]] = {}
+    for column in columns:
+        for spelling in spellings(column):
+            if spelling in names:
+                found[column] = [n for n, name in enumerate(names) if name == spelling]
+                break
+        if column in ("volume", "nominal") and column not in found:
+            worded = [n for n, cell in enumerate(header) if measure_in(cell) == column]
+            found |= {column: worded} if worded else {}
+    return found
+
+
+def is_named(cell: str, *columns: str) -> bool:
+    return any(heading(cell) in spellings(column) for column in columns)
+
+
+def is_flag_name(cell: str) -> bool:
+    return bool(_FLAG_NAME.search(heading(cell)))
+
+
+def is_code_name(cell: str) -> bool:
+    return len(cell) < 30 and bool(_CODE_NAME.search(heading(cell)))
+
+
+def is_remark_name(cell: str) -> bool:
+    return bool(_REMARK_NAME.search(heading(cell)))
+
+
+def speaks_of_places(cell: str) -> bool:
+    return len(cell) < 80 and bool(_PLACES.search(fold(cell)))
+
+
+def is_unit_name(cell: str) -> bool:
+    return bool(_UNIT_NAME.fullmatch(heading(cell)))
 
 
 def measure_in(cell: str) -> str:

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from regional_gdp.errors import InputError
+from regional_gdp.inputs.layout.stated import Layout
+from regional_gdp.inputs.layout.timelines import stamp_of
 from regional_gdp.inputs.publishers.cube import Cube, cells_at
 
 
-def read(reply: dict[str, Any], name: str) -> Cube:
+def read(reply: dict[str, Any], name: str, layout: Layout) -> Cube:
     if "dimension" not in reply and len(reply) == 1:  # version 1 wraps its datasets
         (reply,) = reply.values()
     described = reply["dimension"]
@@ -33,16 +35,22 @@ def read(reply: dict[str, Any], name: str) -> Cube:
     if isinstance(status, str) or (isinstance(status, list) and len(status) == 1):
         status = dict.fromkeys(cells, "".join(status))
     flags = _by_position(status)
+    names = {axis: dict(category.get("label", {})) for axis, category in categories.items()}
+    for axis, codes in axes.items():
+        # Some offices number their periods, and write them only in the labels.
+        words = [str(names[axis].get(code, code)) for code in codes]
+        if all(map(stamp_of, words)) and not all(map(stamp_of, codes)):
+            axes[axis] = words
     table = cells_at(
         name,
         axes,
         np.array(list(cells), dtype=np.int64),
         list(cells.values()),
+        layout,
         [flags.get(position) or "" for position in cells],
     )
     dataset = reply.get("extension", {}).get("id") or reply.get("label", "")
-    names = {axis: category.get("label", {}) for axis, category in categories.items()}
-    return Cube("JSON-stat", table, dataset, names)
+    return Cube("JSON-stat", table, str(dataset), names, title=str(reply.get("label", "")))
 
 
 def _codes(category: dict[str, Any]) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.grids import to_utf8
 from regional_gdp.inputs.files import SourceFile
+from regional_gdp.inputs.layout.stated import Layout
 from regional_gdp.inputs.publishers.cube import Cube, cells_at
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.text import clean, quoted
@@ -16,6 +17,7 @@ from regional_gdp.text import clean, quoted
 # A label may hold = or ; and a long one is split over lines, each part in its own quotes.
 _KEYWORD = re.compile(r'\s*([A-Z][A-Z0-9-]*)(\[[\w-]+\])?\s*(\((?:"[^"]*"|[^")])*\))?\s*=')
 _VALUE = re.compile(r'((?:"[^"]*"|[^";])*);')
+_STRAY = re.compile(r'(?:[\s;,]*"[^"]*")*[\s;]*')
 _LABEL = re.compile(r'"[^"]*"(?:\s*"[^"]*")*')
 _CELL = re.compile(r"[^\s,;]+")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -28,7 +30,7 @@ def is_pcaxis(content: bytes) -> bool:
     return bool(re.match(rb"(\xef\xbb\xbf)?\s*[A-Z][A-Z-]+\s*=[^\r\n]*;", content[:2000]))
 
 
-def read(file: SourceFile, reading: Reading) -> Cube:
+def read(file: SourceFile, reading: Reading, layout: Layout) -> Cube:
     text = _decode(file, reading)
     keywords, start = _keywords(text, file.name)
     if any(key[0] == "KEYS" for key in keywords):
@@ -47,9 +49,11 @@ def read(file: SourceFile, reading: Reading) -> Cube:
     if '"-"' in text[start:]:
         # The format means nil by it, but programs that write the format use it for missing too.
         reading.note("reading.dashes_missing", file=file.name)
-    table = cells_at(file.name, axes, np.arange(count), values)
+    table = cells_at(file.name, axes, np.arange(count), values, layout)
     dataset = " ".join([*keywords.get(("MATRIX",), ()), *keywords.get(("TITLE",), ())])
-    return Cube("PC-Axis", table, dataset)
+    units = (unit for key, said in keywords.items() if key[0] == "UNITS" for unit in said)
+    title = " ".join(keywords.get(("TITLE",), ()))
+    return Cube("PC-Axis", table, dataset, title=title, unit=", ".join(dict.fromkeys(units)))
 
 
 def _decode(file: SourceFile, reading: Reading) -> str:
@@ -80,7 +84,8 @@ def _keywords(text: str, name: str) -> tuple[Keywords, int]:
             break
         if not key[2]:
             keywords[key[1], *_labels(key[3] or "")] = _labels(value[1])
-        position = value.end()
+        # A long note may go on in strings of their own, after its semicolon.
+        position = _STRAY.match(text, value.end()).end()  # type: ignore[union-attr]
     position = len(text) - len(text[position:].lstrip())
     raise InputError(
         f"{name}, line {_line(text, position)}: a keyword was expected, up to DATA, but there is "

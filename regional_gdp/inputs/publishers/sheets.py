@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.grids import Grid, as_text, read_grids
-from regional_gdp.inputs.cells.numbers import matches
 from regional_gdp.inputs.files import SourceFile
 from regional_gdp.inputs.layout.blocks import blocks
 from regional_gdp.inputs.layout.columns import (
@@ -23,56 +22,97 @@ from regional_gdp.inputs.layout.columns import (
 )
 from regional_gdp.inputs.layout.crosstabs import BY, dimensions, unfold
 from regional_gdp.inputs.layout.figures import of_sheets
-from regional_gdp.inputs.publishers.cube import Cube, split_off_place
+from regional_gdp.inputs.layout.sheet import FIGURE, Sheet
+from regional_gdp.inputs.layout.stated import Layout, chosen_sheets, way_out
+from regional_gdp.inputs.layout.vocabulary import is_unit_name
+from regional_gdp.inputs.publishers.captions import edge_rows, title_in, unit_in
+from regional_gdp.inputs.publishers.cube import PLAIN, Cube, split_off_place
+from regional_gdp.inputs.publishers.flags import with_flag_columns, without_symbols
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.periods import QUARTER, YEAR, read_stamp, to_period
-from regional_gdp.text import clean, fold
+from regional_gdp.text import clean, fold, listing
 
 _KEYS = re.compile(r"\w+(,\w+)+\\\w+")
 _BDE_MONTHS = {"trimestral": QUARTER, "anual": YEAR}
 _SDMX_DATASET = ("structure id", "dataflow")
 _SDMX_IGNORED = ("structure", "structure name", "last update", "action", "conf status")
+_SDMX_TITLES = ("structure name", "title")
 _SDMX_FLAGS = ("obs flag", "obs status")
-_FLAG_COLUMNS = ("flag", "flags", "flag code", "flag codes")
 
 
-def read(file: SourceFile, reading: Reading) -> Cube:
-    grids = read_grids(file, reading)
-    head = grids[0].head(HEADER_ROWS)
+def read(file: SourceFile, reading: Reading, layout: Layout) -> Cube:
+    grids = chosen_sheets(read_grids(file, reading), layout, file.name)
+    stated = layout.model_dump(exclude_defaults=True, exclude={"sheet", "decimal"})
+    try:
+        cube = None if stated else _known_form(grids, reading)
+        cube = cube or _any_table(grids, reading, layout)
+    except InputError as error:
+        raise InputError(*error.problems, way_out(grids[0], layout)) from None
+    first = cube.table.origin.iloc[0] if len(cube.table) else {"sheet": grids[0].sheet, "row": 0}
+    rows = edge_rows(next(grid for grid in grids if grid.sheet == first["sheet"]))
+    records = set(cube.table.origin["row"].unique())
+    above = [cells for number, cells in rows if number < first["row"]]
+    lines = [" ".join(cells) for number, cells in rows if number not in records]
+    labels = [cube.table.labels(name).categories for name in dimensions(cube.table)]
+    varying = {label for each in labels if len(each) > 1 for label in each}
+    headings = {name.removeprefix(BY) for name in dimensions(cube.table)}
+    return replace(
+        cube,
+        table=without_symbols(cube.table, reading),
+        title=cube.title or title_in(above, varying | headings),
+        unit=cube.unit or unit_in(above, varying),
+        lines=[*lines, *(grids[0].names or ())],
+        grids=grids,
+    )
+
+
+def _known_form(grids: Sequence[Grid], reading: Reading) -> Cube | None:
     # A download that was opened and saved again may have gained titles, or empty columns.
-    for row, cells in enumerate(head):
+    for row, cells in enumerate(grids[0].head(HEADER_ROWS)):
         header = [clean(cell) for cell in cells]
         folded = [fold(cell) for cell in header if cell]
         if "obs value" in folded and (
             table := find_table(grids[0], ["period", "value"], [], reading, rest=True)
         ):
             return _sdmx(table, header)
-        if _KEYS.fullmatch(header[0]) and (table := unfold(_split_keys(grids[0], row, file.name))):
+        if _KEYS.fullmatch(header[0]) and (
+            table := unfold(_split_keys(grids[0], row, reading.file), reading)
+        ):
             return Cube("Eurostat TSV", table, decimal=".")
         if folded[-2:] in (["periodo", "total"], ["period", "total"]) and len(grids) == 1:
             return Cube("INE long table", _ine_long(grids[0], row, header), decimal=",")
-    grids = [block for grid in grids for block in blocks(grid)]
-    tables = [unfold(grid, ["region"]) for grid in grids]
+    return None
+
+
+def _any_table(grids: Sequence[Grid], reading: Reading, layout: Layout) -> Cube:
+    """A sheet that cannot be unfolded stops the reading only if no other can."""
+    parts = [x for grid in grids for x in ([grid] if layout.fixes_rows else blocks(grid))]
+    tables: list[Table | None] = []
+    faults = {}
+    for grid in parts:
+        try:
+            tables.append(unfold(grid, reading, ["region"], layout))
+        except InputError as error:
+            tables.append(None)
+            faults[grid.sheet] = error
+    tables = [None if x.sheet in faults else table for x, table in zip(parts, tables, strict=True)]
     if all(table is None for table in tables):
-        raise InputError(
-            f"{file.name} has no row or column of periods, such as 2024M09 or 2024Q3, in its "
-            f"first {HEADER_ROWS} rows. Check that it is the download that you meant."
+        raise next(iter(faults.values()), None) or InputError(
+            f"{reading.file} has no row or column of periods, such as 2024M09 or 2024Q3, with "
+            "figures under or beside them. Check that it is the download that you meant."
         )
-    table = of_sheets(grids, tables, reading)
-    openings = {fold(row[0].partition(":")[0]) for row in head}
-    if "descripcion de la serie" in openings:
+    for fault in faults.values():
+        reading.note("reading.faulty_sheet", problem=fault)
+    unread = (grid for grid, table in zip(parts, tables, strict=True) if table is None)
+    only_text = not any((Sheet.of(grid).kinds == FIGURE).any() for grid in unread)
+    table = of_sheets(parts, tables, reading, "info" if only_text else None)
+    openings = {fold(row[0].partition(":")[0]) for row in grids[0].head(HEADER_ROWS)}
+    described = {fold(name.removeprefix(BY)) for name in dimensions(table)}
+    if "descripcion de la serie" in described:
         return _banco_de_espana(table)
     if "unidades" in openings:
         return Cube("INE wide table", table, decimal=",")
-    return Cube("table", _with_flag_column(table))
-
-
-def _with_flag_column(table: Table) -> Table:
-    """A column of flags describes figures, and is no dimension to choose from."""
-    named = [name for name in dimensions(table) if fold(name.removeprefix(BY)) in _FLAG_COLUMNS]
-    cells = {name: column for name, column in table.cells.items() if name not in named}
-    coded = [name for name in named if matches(as_text(table.cells[name]), r"^.{0,3}$").all()]
-    return replace(table, cells=cells | {FLAG: table.cells[coded[0]]}) if coded else table
+    return Cube(PLAIN, with_flag_columns(table))
 
 
 def _sdmx(table: Table, header: Sequence[str]) -> Cube:
@@ -99,7 +139,22 @@ def _sdmx(table: Table, header: Sequence[str]) -> Cube:
             names[name] = dict(zip(*pairs.aggregate([]).to_pydict().values(), strict=True))
             cells[BY + name] = codes
     cells["period"] = _codes_and_labels(as_text(cells["period"]))[0]
-    return Cube("SDMX-CSV", replace(table, cells=cells), dataset, names, decimal=".")
+    title, unit = (
+        listing(
+            label
+            for name in table.cells
+            if fits(name)
+            for label in table.labels(name).categories
+            if label
+        )
+        for fits in (
+            lambda name: fold(name) in _SDMX_TITLES,
+            lambda name: is_unit_name(name) and BY + name not in cells,
+        )
+    )
+    return Cube(
+        "SDMX-CSV", replace(table, cells=cells), dataset, names, decimal=".", title=title, unit=unit
+    )
 
 
 def _codes_and_labels(cells: pa.Array) -> tuple[pa.Array, pa.Array]:

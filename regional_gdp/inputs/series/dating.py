@@ -20,8 +20,10 @@ def period_of(record: Any) -> pd.Period:
 
 
 def extent(figures: pd.DataFrame) -> str:
-    first, last = figures["start"].argmin(), figures["start"].argmax()
-    return f"{period_of(figures.iloc[first])} to {period_of(figures.iloc[last])}"
+    """The first and the last period. Of a year and its quarters, the quarters are named."""
+    finest = figures[["months", "start"]].drop_duplicates().sort_values("months")
+    first, last = finest["start"].argmin(), finest["start"].argmax()
+    return f"{period_of(finest.iloc[first])} to {period_of(finest.iloc[last])}"
 
 
 def period_index(months: int, first: int, count: int) -> pd.PeriodIndex:

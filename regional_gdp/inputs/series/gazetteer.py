@@ -42,7 +42,7 @@ _FILLER = frozenset(
     ]
 )
 _NUMBERING = re.compile(r"^\d+[\s.:)-]+(?=\D)|\s*\(?\*+\)?$")
-_FOOTNOTE_MARK = re.compile(r"\s*(\(\w\)|[¹²³⁴-⁹]+)$")
+_FOOTNOTE_MARK = re.compile(r"\s*(\((\w|\d\d|[A-Z]{2})\)|\[note \d+\]|\b\d[)/]|[¹²³⁴-⁹]+)$")
 UNNAMED_NATION = "national"
 # Regions are a built-in country's if it knows this share of them. None has this many places.
 _KNOWN_SHARE, _MOST_BUILT_IN = 0.6, 200

@@ -1,0 +1,227 @@
+"""Finding where a sheet's periods run: along a row, down a column, or over blocks of rows.
+
+Many cells can pass for a period: a figure of 2,062, the date of an update. So every row and
+column is a candidate, and the one that is most like a time axis wins.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from regional_gdp.arrays import Mask
+from regional_gdp.inputs.layout.sheet import EMPTY, FIGURE, WORDS, Labels, Sheet
+from regional_gdp.inputs.layout.timelines import are_parts, is_part, is_sum, stamp_of
+from regional_gdp.inputs.layout.vocabulary import is_named
+from regional_gdp.periods import DATE, YEAR, Stamp, split_heading
+
+HEAD = (200, 400)  # the rows and columns in which an axis must start
+_MAY_BE_DATED = r"(19|20)\d\d|\pL.*\d\d|\d\d\s*\pL|\d[./-]\d\d?[./-]\d\d"
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A line of periods, and the position of the first of them along it.
+
+    Attributes:
+        named: Its heading says that it holds periods.
+        sure: Its labels could not be figures.
+        plain: Its labels are periods alone, and not headings such as ``volume_2019``.
+    """
+
+    way: Literal["down", "across"]
+    line: int
+    first: int
+    stamps: tuple[Stamp, ...] = ()
+    named: bool = False
+    sure: bool = False
+    plain: bool = True
+
+    @property
+    def count(self) -> int:
+        return len({stamp[:2] for stamp in self.stamps})
+
+    @property
+    def rank(self) -> tuple[bool, ...]:
+        running = is_running(self.stamps)
+        several = running or (self.count > 1 and self.plain)
+        return several, running, self.named, self.count > 0, self.plain, self.sure
+
+
+def is_running(stamps: Sequence[Stamp]) -> bool:
+    """Whether periods mostly follow one another, at a usual step or at an even one."""
+    for months in {stamp.months for stamp in stamps}:
+        steps = np.diff(sorted({stamp.start for stamp in stamps if stamp.months == months}))
+        if len(steps) and (
+            np.isin(steps, (1, 3, 12)).mean() > 0.5 or len(steps) > len({*steps}) == 1
+        ):
+            return True
+    return False
+
+
+def find_axes(sheet: Sheet) -> list[Axis]:
+    """The likeliest column and the likeliest row of periods, the likelier first."""
+    kinds = sheet.kinds[: HEAD[0], : HEAD[1]]
+    rows, columns = (range(size) for size in kinds.shape)
+    dated = sheet.matching(_MAY_BE_DATED, rows, columns)
+    dated &= (kinds != FIGURE) | ~sheet.matching(r"e0$|\d[.,]\d{3}|^\s*[^12\s]", rows, columns)
+    found = [_best_column(sheet, dated), _best_row(sheet, dated)]
+    return sorted(filter(None, found), key=lambda axis: axis.rank, reverse=True)
+
+
+def _best_column(sheet: Sheet, dated: Mask) -> Axis | None:
+    figures = sheet.kinds[: len(dated)] == FIGURE
+    counts = figures.sum(axis=1)
+    found = [
+        axis
+        for n in range(dated.shape[1])
+        if (axis := _column(sheet, n, dated[:, n], counts > figures[:, n]))
+    ]
+
+    def merit(axis: Axis) -> tuple[object, ...]:
+        dates = all(stamp.months == DATE for stamp in axis.stamps)
+        return axis.count > 0, axis.named, axis.rank[:2], not dates and axis.sure, axis.count
+
+    best = max(found, key=merit, default=None)
+    finer = (axis for axis in found if best and _divides(sheet, axis, best))
+    return max(finer, key=lambda axis: axis.count, default=best)
+
+
+def _divides(sheet: Sheet, fine: Axis, coarse: Axis) -> bool:
+    """Whether a column has the months or quarters of the periods in another, row by row."""
+    if fine.count <= coarse.count:
+        return False
+    rows = slice(max(fine.first, coarse.first), HEAD[0])
+    pairs = zip(*(map(stamp_of, sheet.column(x.line, rows)) for x in (fine, coarse)), strict=True)
+    return all(0 <= a.start - b.start < b.months for a, b in pairs if a and b)
+
+
+def _column(sheet: Sheet, n: int, dated: Mask, valued: Mask) -> Axis | None:
+    """`valued` marks the rows that have figures in other columns."""
+    labels = sheet.column(n, slice(len(dated)))
+    words = np.flatnonzero(sheet.kinds[: len(dated), n] == WORDS)
+    name = next((row for row in words if is_named(labels[row], "period")), None)
+    periods = [row for row in np.flatnonzero(dated) if stamp_of(labels[row])]
+    if name is not None:
+        under = [row for row in range(name + 1, len(labels)) if valued[row] and labels[row]]
+        periods = [row for row in periods if row > name] or [
+            row for row in under[:8] if any(map(str.isdigit, labels[row]))
+        ]
+    # The date of a release, above the table, is not the first of its periods.
+    while len(periods) > 2 and not _leads(labels, periods, valued):
+        periods.pop(0)
+    if not periods or not valued[periods[0] :].any():
+        return None
+    written = [x for x in labels[periods[0] :][valued[periods[0] :]] if x and not is_sum(x)]
+    others = np.array([label for label in written if not stamp_of(label)], dtype=object)
+    if name is None and len(others) >= 0.4 * len(written) and not are_parts(others, numbered=True):
+        return None
+    stamps = tuple(filter(None, map(stamp_of, set(sheet.column(n, slice(periods[0], None))))))
+    sure = bool((sheet.kinds[periods, n] == WORDS).any())
+    axis = Axis("down", n, periods[0], stamps, name is not None, sure)
+    if axis.count == 1 and stamps[0].months == DATE:  # when the file was made, most likely
+        return Axis("down", n, periods[0], stamps) if axis.named else None
+    leads = not sheet.kinds[periods[0], :n].any() and axis.count > 1 and _is_monotonic(written)
+    return axis if axis.named or sure or leads or is_running(stamps) else None
+
+
+def _leads(labels: Labels, periods: Sequence[int], valued: Mask) -> bool:
+    first, second = (stamp_of(labels[row]) for row in periods[:2])
+    alike = first and second and (first.months == second.months or first.months == YEAR)
+    return bool(valued[periods[0]] or alike)
+
+
+def _is_monotonic(labels: Sequence[str]) -> bool:
+    starts = [stamp.start for stamp in map(stamp_of, labels) if stamp]
+    return starts in (sorted(starts), sorted(starts, reverse=True))
+
+
+def _best_row(sheet: Sheet, dated: Mask) -> Axis | None:
+    """The best of the rows above the first figures that any of them would date."""
+    figures = sheet.kinds[: len(dated), : dated.shape[1]] == FIGURE
+    found: list[tuple[Axis, int]] = []
+    for row in range(len(dated)):
+        axis, columns = _row(sheet, row, dated[row], figures[row + 1 :].any(axis=0))
+        above = [axis for axis, _ in found if axis.count > 1 or axis.named]
+        if above and figures[row, above[0].first :].any() and not (axis and _refines(axis, above)):
+            break
+        if axis and _may_head(sheet, axis, columns):
+            found.append((axis, len(columns)))
+    best = max(found, key=lambda x: (x[0].rank[:2], x[0].plain, x[0].count, x[1]), default=None)
+    return best and best[0]
+
+
+def _refines(axis: Axis, above: Sequence[Axis]) -> bool:
+    years = {stamp.start // 12 for stamp in above[0].stamps}
+    return axis.count > above[0].count and years == {stamp.start // 12 for stamp in axis.stamps}
+
+
+def _row(sheet: Sheet, row: int, dated: Mask, valued: Mask) -> tuple[Axis | None, list[int]]:
+    """A row as an axis, and its columns of periods. `valued` ones have figures under the row."""
+    if not (dated & valued).any():
+        return None, []
+    labels = sheet.row(row)[: len(dated)]
+    stamps = {n: stamp for n in np.flatnonzero(dated) if (stamp := stamp_of(labels[n]))}
+    joined = {
+        n: stamp
+        for n in np.flatnonzero(dated & valued & (sheet.kinds[row, : len(dated)] == WORDS))
+        if n not in stamps and (split := split_heading(labels[n])) and (stamp := stamp_of(split[1]))
+    }
+    plain = len(joined) < 2 or len(stamps) >= len(joined)
+    stamps = stamps if plain else dict(sorted((stamps | joined).items()))
+    columns = [int(n) for n in stamps]
+    if not valued[columns].any():
+        return None, []
+    first = columns[0]
+    beside = [*labels[:first], sheet.row(row - 1)[first] if row else ""]
+    named = any(is_named(label, "period") for label in beside)
+    sure = bool((sheet.kinds[row, columns] == WORDS).any())
+    return Axis("across", row, first, tuple(stamps.values()), named, sure, plain), columns
+
+
+def _may_head(sheet: Sheet, axis: Axis, columns: Sequence[int]) -> bool:
+    """Whether a row is a heading, and no row of figures that happen to look like years."""
+    row, kinds = axis.line, sheet.kinds[:, : HEAD[1]]
+    labels = sheet.row(row)
+    others = {*np.flatnonzero(kinds[row] == FIGURE)} - {*columns}
+    if any(n > axis.first and not is_part(labels[n]) for n in others):
+        return False
+    if axis.count == 1 and not (axis.plain and (axis.named or axis.stamps[0].months != DATE)):
+        return False
+    if axis.count == 1 and (axis.first == 0 or sheet.matching("^ ", [row], columns).all()):
+        return False
+    if axis.sure or (is_running(axis.stamps) and (axis.count > 2 or axis.named)):
+        return True
+    above = kinds[:row][:, columns]
+    if (above == FIGURE).all(axis=1).any():
+        return False
+    headed = row > 0 and (above[-1] == WORDS).all() and kinds[row, : axis.first].any()
+    return axis.named or is_running(axis.stamps) or not (headed and kinds[row - 1, 0] != EMPTY)
+
+
+def block_periods(sheet: Sheet, *, lone: bool) -> tuple[Labels, list[int]] | None:
+    """Each row's period where periods stand alone over blocks of rows, and the rows that they fill.
+
+    A `lone` period counts only just above figures: higher up, it may be a title.
+    """
+    filled = sheet.kinds != EMPTY
+    alone = np.flatnonzero(filled.sum(axis=1) == 1)
+    cells = sheet.texts.take(sheet.codes[alone, filled[alone].argmax(axis=1)]).to_pylist()
+    valued = (sheet.kinds == FIGURE).any(axis=1) & (filled.sum(axis=1) > 1)
+    heads = list(_heads(alone.tolist(), cells, valued))
+    if not heads or (len(heads) == 1 and not (lone and valued[heads[0][0] + 1])):
+        return None
+    periods = np.full(sheet.height, "", dtype=object)
+    for row, label in heads:
+        periods[row:] = label
+    return np.where(valued, periods, ""), [row for row, _ in heads]
+
+
+def _heads(rows: Sequence[int], cells: Sequence[str], valued: Mask) -> Iterator[tuple[int, str]]:
+    labels = {row: " ".join(cell.split()) for row, cell in zip(rows, cells, strict=True)}
+    dated = [row for row in rows if (stamp := stamp_of(labels[row])) and stamp.months != DATE]
+    for row, end in pairwise([*dated, len(valued)]):
+        if valued[row:end].any():
+            yield row, labels[row]
