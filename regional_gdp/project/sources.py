@@ -14,6 +14,7 @@ from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import RefreshSettings, Settings, TrackerSettings
 from regional_gdp.pipeline.settings_file import parse_settings, recorded_settings
 from regional_gdp.project.files import json_bytes, sha256
+from regional_gdp.project.first_growth import FIRST_GROWTH, first_growth_file, read_first_growth
 from regional_gdp.project.folders import Project, vintage_date
 from regional_gdp.project.merge_log import log_bytes, read_merge_log, standing_notes
 from regional_gdp.project.misnamed import unread_in_folder, unread_in_vintage
@@ -62,6 +63,8 @@ class Sources:
         except InputError as error:
             raise InputError(*error.args, *unread) from None
         inputs = replace(inputs, notes=unread + self._notes(MERGING) + inputs.notes)
+        if FIRST_GROWTH in self.files:
+            inputs = replace(inputs, first_growth=read_first_growth(self.files[FIRST_GROWTH]))
         return in_scope(inputs, self.settings, date)
 
     def _notes(self, name: str) -> tuple[Note, ...]:
@@ -105,7 +108,8 @@ def folder_sources(folder: Path, settings: Settings) -> Sources:
 
 def project_sources(project: Project, vintage: str, settings: Settings) -> Sources:
     files = vintage_files(project, vintage) | _as_file(MERGING, standing_notes(project, vintage))
-    files |= _as_file(UNREAD, unread_in_vintage(project, vintage, settings))
+    first_growth, unread = first_growth_file(project, vintage, settings.inputs)
+    files |= first_growth | _as_file(UNREAD, unread_in_vintage(project, vintage, settings) + unread)
     kept = _vintage_of_models(project, settings.refresh)
     # Models of a later vintage would bring later data with them.
     if kept is None or kept >= vintage:
