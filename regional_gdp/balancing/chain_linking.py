@@ -48,7 +48,7 @@ def adding_prices(volume: Array, weights: Array, price_year: int | None = None) 
     if price_year is not None:
         return np.tile(unit[price_year], (len(unit) + 1, 1))
     growth = (unit[:-1] * volume[1:]).sum(axis=1)
-    return np.vstack([unit[0], unit[0], unit[1:] * np.cumprod(growth)[:, None]])
+    return np.concatenate([unit[:1], unit[:1], unit[1:] * np.cumprod(growth, axis=0)[:, None]])
 
 
 def unchain(values: pd.DataFrame, weights: pd.DataFrame) -> pd.DataFrame:

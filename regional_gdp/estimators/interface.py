@@ -31,6 +31,8 @@ class Evidence:
     runner: Runner
     sectors: SectorAccounts | None = None
     use_mix: bool = True
+    # Quarters by regions: the mix's level, where the annual volumes were divided by it.
+    mix: pd.DataFrame | None = None
 
     @property
     def latest(self) -> pd.Period:

@@ -30,7 +30,9 @@ def on_the_mix(estimate: Estimate, *, if_shrunk: bool = False) -> Estimate:
         wanted = evidence.use_mix and (evidence.tracker.shrink or not if_shrunk)
         if evidence.sectors is None or not wanted:
             return estimate(evidence)
-        return around_the_mix(estimate, evidence, evidence.sectors)
+        paths = around_the_mix(estimate, evidence, evidence.sectors)
+        departure = Note("methods.departure", note=Note("methods.mix"))
+        return replace(paths, notes=(departure, *paths.notes)) if if_shrunk else paths
 
     return estimate_on_the_mix
 
@@ -45,7 +47,8 @@ def around_the_mix(estimate: Estimate, evidence: Evidence, accounts: SectorAccou
     level = np.exp(by_sector.sum(axis=2).cumsum(axis=0))
 
     net = replace(evidence.inputs, volume=volume / walk.annual_means(level))
-    paths = estimate(replace(evidence, inputs=net, nation=nation))
+    mix = pd.DataFrame(level, nation.index, volume.columns)
+    paths = estimate(replace(evidence, inputs=net, nation=nation, mix=mix))
     regions = paths.start.index
     # The annual mean of a product is not quite the product of the means.
     values = walk.benchmark(paths.values[volume.columns].to_numpy() * level)

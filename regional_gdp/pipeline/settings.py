@@ -14,6 +14,7 @@ from regional_gdp.inputs import ReadOptions
 from regional_gdp.pipeline.cycle_options import CycleOptions
 from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.seasonal import SeasonalOptions
+from regional_gdp.sectors.options import SectorSettings
 from regional_gdp.store.workers import ComputeOptions
 
 MAX_HORIZON = 40
@@ -116,6 +117,7 @@ class Settings:
     selection: SelectionSettings = field(default_factory=SelectionSettings)
     tracker: TrackerSettings = field(default_factory=TrackerSettings)
     disaggregation: DisaggregationOptions = field(default_factory=DisaggregationOptions)
+    sectors: SectorSettings = field(default_factory=SectorSettings)
     balancing: BalancingOptions = field(default_factory=BalancingOptions)
     adjustments: tuple[Judgement, ...] = ()
     groups: GroupSettings = field(default_factory=GroupSettings)

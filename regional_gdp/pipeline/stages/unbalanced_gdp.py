@@ -35,7 +35,7 @@ def unbalanced_gdp(
     if settings.balancing.model == "ras" and (evidence.nation.variance > 1).any():
         unread.append(Note("estimators.shocks_unused_by_ras"))
     sectors, tidied = sector_accounts(inputs, evidence.nation.volume)
-    evidence = replace(evidence, sectors=sectors)
+    evidence = replace(evidence, sectors=sectors, use_mix=settings.sectors.mix)
     paths = settings.estimator.estimate(evidence)
     notes = (*method_notes(settings), *unread, *tidied, *paths.notes)
     return replace(paths, notes=locate(notes, stage=STAGE))
