@@ -120,6 +120,7 @@ _PATTERN_FIELDS = {
     "*": ".*?",
 }
 _UNTIL = re.compile(" (?:to|a) ", re.IGNORECASE)
+_FISCAL = re.compile(r"(fye?|fiscal( year)?) ?'?[\d/-]{2,9}|\d{4}(?:[/-]\d\d(\d\d)?| ?fy)")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _EXCEL_SERIALS = range(25_569, 73_051)  # smaller numbers could be a year and a quarter: 20241
 
@@ -309,6 +310,11 @@ def why_not_a_period(label: str) -> str:
         return (
             f"{quoted(label)} looks like midnight of the next month, moved to another time zone. "
             "Write the period itself, such as 2024-09 or 2024Q3."
+        )
+    if _FISCAL.fullmatch(re.sub("[‐-―]", "-", plain(label))):
+        return (
+            f"{quoted(label)} looks like a fiscal year, and regions are balanced to the quarters "
+            "of calendar years. Give calendar years, written as 2024."
         )
     return f"{quoted(label)} is not a period. Write 2024, 2024Q3 or 2024-09."
 

@@ -24,7 +24,7 @@ SMALL_AREA = np.log(4)
 # Between the regions' annual growth and the nation's: worth a warning, and worth a doubt.
 GROWTH_GAP, WIDE_GAP = 0.015, 0.05
 # Of national nominal GDP. The Extra-regio is seldom over 1%.
-UNCOVERED = 0.03
+UNCOVERED, OVERCOVERED = 0.03, 1.15
 
 VOLUME, NOMINAL = "annual volume", "annual nominal"
 
@@ -56,8 +56,11 @@ def mismatches(inputs: Inputs, gaps: pd.Series) -> Iterator[Note]:
         worst = wide[wide.abs().idxmax()]
         code = "gdp_doubts.wide_gap" if abs(worst) > WIDE_GAP else "screening.growth_gap"
         yield Note(code, span(wide.index), VOLUME, gap=100 * worst)
-    if (covered := covered_share(inputs)) and covered[1] < 1 - UNCOVERED:
-        year, share = covered
+    year, share = covered_share(inputs) or ("", 1.0)
+    # Well above the nation, the sum is read as a tiny share in a unit a thousand times larger.
+    if share < 0.01 or share > OVERCOVERED:
+        yield Note("gdp_doubts.overcovered", year, NOMINAL)
+    elif share < 1 - UNCOVERED:
         code = "gdp_doubts.uncovered" if share < LEAST_COVERED else "screening.uncovered"
         yield Note(code, year, NOMINAL, share=share)
 

@@ -44,6 +44,9 @@ def at_frequency(figures: pd.DataFrame, months: int, reading: Reading) -> pd.Dat
         lambda at: f"{period_of(at)} is a {NOUN[at.months]}. This table takes {NOUN[months]}s.",
     )
     figures = figures[~wrong]
+    # A calendar year is dated at its start or at its end.
+    if months == YEAR and len(inside := figures[~(figures["start"] % YEAR).isin([0, YEAR - 1])]):
+        reading.note("screening.fiscal_years", example=period_of(inside.iloc[0]))
     return figures.assign(months=months, start=figures["start"] // months * months)
 
 

@@ -1,6 +1,6 @@
 """The annual regional accounts, which define the regions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ from regional_gdp.inputs.series.dating import at_frequency, once_each, period_in
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.inputs.tables.descriptions import by_code
 from regional_gdp.inputs.tables.group_rows import group_volumes, named_groups
+from regional_gdp.inputs.tables.hidden_groups import as_groups, find_sums
 from regional_gdp.inputs.tables.impossible import find_strays
 from regional_gdp.inputs.tables.totals import find_totals, refuse_double_counting
 from regional_gdp.periods import YEAR, span
@@ -113,12 +114,19 @@ def read_accounts(
     ungrouped = {code: name for code, name in names.items() if code not in groups}
     totals = find_totals(ungrouped, volume, nominal, reading)
     codes = [code for code in ungrouped if code not in totals]
+    sums = find_sums(nominal[codes])
+    # Where the codes themselves show two levels, which one is wanted is the user's to say.
+    sums = {whole: parts for whole, parts in sums.items() if not parts[0].startswith(whole)}
+    codes = [code for code in codes if code not in sums]
     gazetteer = Gazetteer({code: names[code] for code in codes}, reading.options.nation)
     if totals and not reading.options.nation and gazetteer.find(totals[0]) is None:
         gazetteer = Gazetteer(gazetteer.names, totals[0])
     as_listed = [code for code in figures["region"].unique() if code in gazetteer.names]
     refuse_double_counting(nominal[as_listed], gazetteer, reading)
-    regions = _regions(gazetteer, listed, described, reading.of(regions_file))
+    regions = _regions(gazetteer, listed, described, reading.of(regions_file), sums)
+    for whole, parts in sums.items():
+        reading.note("screening.hidden_group", whole=whole, parts=parts)
+    groups |= as_groups(regions, sums)
     named = {label: own for label, own in groups.items() if label not in totals}
     group_volume = group_volumes(named, volume, nominal, regions, reading)
 
@@ -163,7 +171,11 @@ def _panels(figures: pd.DataFrame, columns: Sequence[str]) -> Iterator[pd.DataFr
 
 
 def _regions(
-    gazetteer: Gazetteer, listed: pd.DataFrame, described: Table | None, reading: Reading
+    gazetteer: Gazetteer,
+    listed: pd.DataFrame,
+    described: Table | None,
+    reading: Reading,
+    groups: Collection[str],
 ) -> pd.DataFrame:
     regions = listed.reindex(pd.Index(list(gazetteer.names), dtype="str")).fillna("")
     regions["name"] = list(gazetteer.names.values())
@@ -173,6 +185,7 @@ def _regions(
     spare = (
         records[[gazetteer.find(code) is None for code in listed.index]] if len(listed) else records
     )
+    spare = spare[~spare["code"].isin(list(groups))]
     unlisted = [code for code in gazetteer.names if code not in listed.index]
     if unlisted:
         # Spare rows beside unlisted regions are most likely misspellings of them.
