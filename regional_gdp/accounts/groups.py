@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from regional_gdp.accounts.optional import merge_tables
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import aggregate_accounts
 from regional_gdp.errors import InputError
@@ -49,7 +50,7 @@ def merge_groups(inputs: Inputs, grouping: str) -> Inputs:
     )
     rows = {region: row for region, row in inputs.regions.iterrows() if region not in merged}
     series = {key: values for key, values in inputs.series.items() if key[0] not in merged}
-    notes = list(inputs.notes)
+    notes = []
     years = inputs.volume.index.union(inputs.group_volume.index)
     for group, members in groups.items():
         # Another grouping's figures serve as well, if they are for the same regions.
@@ -77,6 +78,9 @@ def merge_groups(inputs: Inputs, grouping: str) -> Inputs:
             whole.add(key)
         else:  # The merger cuts through it, so it can no longer be formed.
             regions.loc[list(members), key[0]] = ""
+    inputs = merge_tables(
+        inputs, {region: g for g, members in groups.items() for region in members}
+    )
     return replace(
         inputs,
         volume=joint,
@@ -86,7 +90,7 @@ def merge_groups(inputs: Inputs, grouping: str) -> Inputs:
         series=dict(sorted(series.items())),
         regions=regions,
         sector_shares=_merged_shares(inputs, groups),
-        notes=tuple(notes),
+        notes=(*inputs.notes, *notes),
     )
 
 

@@ -1,12 +1,14 @@
 """The optional tables, each declared once. Reading, cutting and explaining all go by this list."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import pandas as pd
 
 from regional_gdp.accounts.tables import Inputs
+from regional_gdp.notes import Note
 from regional_gdp.periods import EPOCH
 
 
@@ -114,3 +116,48 @@ def panel(frame: pd.DataFrame, figure: str, by: str | list[str] = "region") -> p
     periods = pd.PeriodIndex(wide.index.astype(str), freq=frequency)
     span = pd.period_range(periods.min(), periods.max())
     return wide.set_axis(periods.rename(None)).reindex(span)
+
+
+def merge_tables(inputs: Inputs, group_of: Mapping[str, str]) -> Inputs:
+    """The optional tables, for groups that are each estimated as one region.
+
+    A group has a figure where all its regions do. Official quarters cannot be added up.
+    """
+    tables: dict[str, Any] = {}
+    notes: tuple[Note, ...] = ()
+    if (frame := inputs.subregions) is not None:
+        tables["subregions"] = frame.assign(parent=frame["parent"].replace(group_of))
+    if (frame := inputs.population) is not None:
+        tables["population"] = _summed(frame, ["year"], group_of)
+    if (frame := inputs.annual_sectors) is not None:
+        tables["annual_sectors"] = _summed_sectors(frame, group_of)
+    if (frame := inputs.quarterly) is not None and (lost := frame["region"].isin(group_of)).any():
+        tables["quarterly"] = None if lost.all() else frame[~lost].reset_index(drop=True)
+        notes = (Note("tables.quarters_of_merged", regions=set(frame["region"][lost])),)
+    return replace(inputs, **tables, notes=inputs.notes + notes)
+
+
+def _summed(frame: pd.DataFrame, keys: list[str], group_of: Mapping[str, str]) -> pd.DataFrame:
+    groups = frame.assign(region=frame["region"].replace(group_of)).groupby(["region", *keys])
+    sums, counts = groups.sum(), groups.count()
+    members = Counter(group_of.values())
+    needed = [members[region] or 1 for region in sums.index.get_level_values("region")]
+    return sums.where(counts.eq(needed, axis=0)).dropna(how="all").reset_index()
+
+
+def _summed_sectors(frame: pd.DataFrame, group_of: Mapping[str, str]) -> pd.DataFrame:
+    """Volumes add up at the previous year's prices, and are then chained from the first year."""
+    own = frame["region"].isin(group_of)
+    cells = frame[own].set_index(["region", "sector", "year"])
+    last = cells.rename(index=lambda year: year + 1, level="year").reindex(cells.index)
+    real = (last["nominal"] * cells["volume"] / last["volume"]).mask(last["nominal"] == 0, 0.0)
+    parts = cells[["nominal"]].assign(real=real, last=last["nominal"]).reset_index()
+    sums = _summed(parts, ["sector", "year"], group_of)
+    series = sums.groupby(["region", "sector"])
+    links = (sums["real"] / sums["last"]).mask(series.cumcount() == 0, sums["nominal"])
+    volume = links.groupby(series.ngroup()).cumprod(skipna=False)
+    chained = sums.assign(
+        volume=volume.where(volume.groupby(series.ngroup()).transform("count") > 1)
+    )
+    joined = pd.concat([frame[~own], chained[frame.columns]])
+    return joined.sort_values(["region", "sector", "year"], ignore_index=True)

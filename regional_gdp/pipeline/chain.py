@@ -11,6 +11,7 @@ from regional_gdp.estimators.tracking import RegionTracker
 from regional_gdp.notes import Note, locate
 from regional_gdp.pipeline.coverage import observed_share
 from regional_gdp.pipeline.models import KeptModels
+from regional_gdp.pipeline.places import for_regions
 from regional_gdp.pipeline.scope import check_settings
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
@@ -105,6 +106,7 @@ def run_stages(
     inputs: Inputs, settings: Settings, runner: Runner, kept: KeptModels = NOTHING_KEPT
 ) -> Run:
     """Estimate. The checks are computed, and left for whoever publishes to enforce."""
+    settings = for_regions(settings, inputs)
     inputs = replace(inputs, notes=inputs.notes + check_settings(settings, inputs))
     before = run_preliminary(inputs, settings, runner, kept)
     unbalanced = before.unbalanced

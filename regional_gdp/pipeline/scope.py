@@ -56,7 +56,7 @@ def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
         n for n, own in settings.indicators.items() for s in (own, *own.regions.values()) if s.add
     }
     named = {*settings.indicators, *settings.disaggregation.countercyclical} - {TRACKER}
-    unknown = sorted(named - inputs.meta.keys() - made - {PRODUCTION_INDEX})
+    unknown = sorted(named - {*inputs.meta, *inputs.subregion_meta} - made - {PRODUCTION_INDEX})
     absent = (Note("scope.unknown_indicator", indicator=name) for name in unknown)
     return (*absent, *_unread(settings))
 

@@ -19,7 +19,7 @@ def release_tables(run: Run) -> dict[str, pd.DataFrame]:
     require_passed(balanced.checks)
     tables = {
         "gdp": gdp_table(run),
-        "annual": _annual(run),
+        "annual": annual_table(run),
         "national": _national(run),
         "checks": balanced.checks,
         "notes": notes_table(run.notes),
@@ -105,7 +105,7 @@ def _status(run: Run) -> pd.DataFrame:
     return pd.DataFrame(status, values.index, values.columns, dtype=object)
 
 
-def _annual(run: Run) -> pd.DataFrame:
+def annual_table(run: Run) -> pd.DataFrame:
     balance = run.balanced.balance
     held = balance.official.columns.isin(balance.options.fixed)
     factor = np.where(held, 1.0, balance.factor.to_numpy()[:, None])

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from regional_gdp.inputs import SourceFile
 from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.doubts import with_effects
+from regional_gdp.pipeline.finer import finer_figures
 from regional_gdp.pipeline.method_name import method_name
 from regional_gdp.pipeline.scope import is_simulated
 from regional_gdp.pipeline.settings_file import recorded_settings
@@ -36,8 +37,10 @@ def make_build(sources: Sources, runner: Runner) -> dict[str, bytes]:
     """Every file of the build, by name. A failed accounting check raises, so none is written."""
     sources = with_models(sources, runner)
     run = run_stages(sources.inputs, sources.settings, runner, sources.models)
-    files = table_files(release_tables(with_effects(run, runner, sources.models)))
-    files[SEASONAL_MODELS] = models_json(seasonal_models(run.adjusted))
+    tables = release_tables(with_effects(run, runner, sources.models))
+    finer = finer_figures(run, sources.settings, runner, sources.models)
+    files = table_files(finer.added_to(tables))
+    files[SEASONAL_MODELS] = models_json(seasonal_models(run.adjusted | finer.subregions.adjusted))
     inputs = {}
     for table, file in sources.files.items():
         kept = f"{INPUTS}/{table}{PurePosixPath(file.name).suffix.lower()}"

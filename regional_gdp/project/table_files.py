@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 _PARQUET_ONLY = ("indicators",)
 _TEXT_COLUMNS = (
     "region",
+    "parent",
     "other",
     "name",
     "indicator",

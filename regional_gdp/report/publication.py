@@ -105,11 +105,10 @@ class Publication:
             self._tables[name] = self.release.table(name)
         return self._tables[name]
 
-    def by_quarter(self, table: str, column: str) -> pd.DataFrame:
+    def by_quarter(self, table: str, column: str, places: pd.Index | None = None) -> pd.DataFrame:
         wide = self.table(table).pivot(index="period", columns="region", values=column)
-        return wide.reindex(self.quarters.astype(str), columns=self.names.index).set_axis(
-            self.quarters
-        )
+        places = self.names.index if places is None else places
+        return wide.reindex(self.quarters.astype(str), columns=places).set_axis(self.quarters)
 
     def by_year(self, table: str, column: str) -> pd.DataFrame:
         wide = self.table(table).pivot(index="year", columns="region", values=column)

@@ -12,6 +12,7 @@ from regional_gdp.errors import InputError
 from regional_gdp.inputs import inputs_from_frames
 from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.doubts import with_effects
+from regional_gdp.pipeline.finer import finer_figures
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.settings_file import SETTINGS_FILE, parse_settings, read_settings
@@ -86,6 +87,7 @@ def estimate(
     runner = Runner(compute=chosen.compute)
     run = run_stages(in_scope(inputs, chosen), chosen, runner)
     tables = release_tables(with_effects(run, runner))
+    tables = finer_figures(run, chosen, runner).added_to(tables)
     main = (tables[name] for name in ("gdp", "annual", "checks", "notes"))
     return Estimate(chosen.method, *main, tables=tables)  # type: ignore[misc]
 

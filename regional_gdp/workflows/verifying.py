@@ -18,7 +18,14 @@ from regional_gdp.store.workers import ComputeOptions
 
 # Another processor may round differently, and an optimiser carries that into the sixth digit.
 TOLERANCE = 1e-6
-_FIGURES = {"gdp": ["region", "period"], "annual": ["region", "year"], "national": ["period"]}
+_FIGURES = {
+    "gdp": ["region", "period"],
+    "annual": ["region", "year"],
+    "national": ["period"],
+    "subregion_gdp": ["region", "period"],
+    "subregion_annual": ["region", "year"],
+    "per_head": ["region", "period"],
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +53,11 @@ def verify(
     files = make_build(sources, Runner(compute=compute, progress=progress))
     software, differences = _other_software(release), []
     for table, keys in _FIGURES.items():
-        name = f"{table}.csv"
+        if (name := f"{table}.csv") not in release.manifest["files"]:
+            continue
+        if name not in files:
+            differences.append(f"{name} does not come out again.")
+            continue
         redone = parse_table(files[name])
         differences += _differences(name, parse_table(release.read(name)), redone, keys)
         if not differences and (name := f"{table}.parquet") in files:

@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from regional_gdp.accounts.optional import given_tables
+from regional_gdp.accounts.optional import given_tables, panel
+from regional_gdp.accounts.population import census_breaks
 from regional_gdp.accounts.screening import annual
 from regional_gdp.accounts.screening.confirmations import INDICATORS, Confirmation
 from regional_gdp.accounts.screening.indicators import Key, find_slips
 from regional_gdp.accounts.screening.national import national_doubts
 from regional_gdp.accounts.screening.slips import Slip
 from regional_gdp.accounts.screening.witnesses import Witness
+from regional_gdp.accounts.subregions import uncovered_parents
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.indicators.frequency import observed_span
 from regional_gdp.notes import Note, locate
@@ -79,7 +81,7 @@ def screen(
 
 def cannot_be_kept_out(code: str) -> bool:
     """Whether a doubt of this code is about GDP itself, so that the figures rest on it."""
-    return code.partition(".")[0] == "gdp_doubts"
+    return code.partition(".")[0] in ("gdp_doubts", "subregions")
 
 
 def _accounts(inputs: Inputs, witnesses: Sequence[Witness]) -> Iterator[Note]:
@@ -93,6 +95,9 @@ def _accounts(inputs: Inputs, witnesses: Sequence[Witness]) -> Iterator[Note]:
             yield note
     for table, frame in given_tables(inputs):
         yield from annual.optional_doubts(table, frame)
+    yield from uncovered_parents(inputs)
+    if inputs.population is not None:
+        yield from census_breaks(panel(inputs.population, "population"))
 
 
 def _periods(note: Note) -> list[pd.Period]:

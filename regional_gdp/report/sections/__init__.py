@@ -19,9 +19,11 @@ from regional_gdp.report.sections import (
     correlations,
     cycles,
     figures,
+    per_head,
     recessions,
     region,
     revisions,
+    subregions,
     trends,
 )
 
@@ -38,6 +40,8 @@ SECTIONS: dict[str, Callable[[Publication], dict[str, Any] | None]] = {
     "correlations": correlations.data,
     "region": region.data,
     "compare": _shared_only,
+    "subregions": subregions.data,
+    "per_head": per_head.data,
     "revisions": revisions.data,
     "recessions": recessions.data,
     "cycles": cycles.data,
