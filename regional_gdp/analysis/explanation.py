@@ -227,28 +227,3 @@ def _rates(volumes: pd.DataFrame) -> pd.Series:
     long = {name: wide.set_axis(wide.index.astype(str)).T.stack() for name, wide in rates.items()}
     stacked = pd.concat(long, names=["measure", "region", "period"]).dropna()
     return stacked.reorder_levels(["region", "period", "measure"])
-
-
-def sentences(explanation: Explanation, count: int = 5, recent: int = 8) -> list[str]:
-    """The largest revisions to quarterly growth in the ``recent`` last quarters, in plain words."""
-    table = explanation.table[explanation.table["measure"] == "qoq"]
-    table = table[table["period"].isin(sorted(set(table["period"]))[-recent:])]
-    table = table[table["revision"].abs() >= 0.005]
-    largest = table.loc[table["revision"].abs().nlargest(count).index]
-    return [_sentence(row, explanation.by_indicator) for _, row in largest.iterrows()]
-
-
-def _sentence(row: pd.Series, by_indicator: pd.DataFrame) -> str:
-    keys = ["region", "period", "measure"]
-    own = by_indicator[(by_indicator[keys] == row[keys]).all(axis="columns")].set_index("indicator")
-    reasons = []
-    for cause in sorted(CAUSES, key=lambda cause: -abs(row[cause])):
-        if abs(row[cause]) >= 0.005:
-            most = f", most from {own[cause].abs().idxmax()}" if cause in INDICATOR_CAUSES else ""
-            reasons.append(f"{CAUSES[cause]} ({row[cause]:+.2f}{most})")
-    direction = "up" if row["revision"] > 0 else "down"
-    return (
-        f"{row['name']}: growth in {row['period']} is revised {direction} by "
-        f"{abs(row['revision']):.2f} points, from {row['before']:z.2f}% to {row['after']:z.2f}%, "
-        f"because of {'; '.join(reasons) or 'several small changes'}."
-    )

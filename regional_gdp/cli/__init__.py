@@ -18,6 +18,7 @@ from regional_gdp.cli import (
     projects,
     reporting,
     ui,
+    why,
 )
 from regional_gdp.cli.console import say, tell
 from regional_gdp.errors import CheckError, RegionalGdpError
@@ -45,6 +46,7 @@ app.command()(projects.prune)
 app.command()(ui.ui)
 app.command()(backtest.backtest)
 app.command()(compare.compare)
+app.command()(why.why)
 app.command()(analyses.explain)
 app.command()(analyses.scenario)
 app.command()(cycles.cycles)

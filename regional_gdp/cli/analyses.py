@@ -7,6 +7,7 @@ import typer
 
 from regional_gdp.cli.console import (
     HERE,
+    LanguageOption,
     MethodOption,
     ProjectOption,
     VintageOption,
@@ -40,20 +41,28 @@ def explain(
     ] = False,
     out: OutOption = None,
     folder: ProjectOption = HERE,
+    region: Annotated[
+        str | None, typer.Option("--region", metavar="R", help="Tell of this region alone.")
+    ] = None,
+    language: LanguageOption = None,
 ) -> None:
     """Say why growth rates moved between two vintages."""
-    from regional_gdp.analysis.explanation import sentences
+    from regional_gdp.analysis.revision_sentences import sentences
+    from regional_gdp.workflows.asking_why import region_code
+    from regional_gdp.workflows.estimating import folder_settings
     from regional_gdp.workflows.explaining import explain_between
 
     if every:
-        if first:
-            raise InputError("--all covers every vintage. Name none.")
+        if first or region:
+            raise InputError("--all covers every vintage and region. Name none.")
         _print_history(folder, out)
         return
     with progress_bars() as progress:
         explanation, title, out = explain_between(first, second, folder, out, progress)
-    say(f"{title}: the largest in the last two years\n")
-    say("\n".join(sentences(explanation)) or "None reaches 0.01 points.")
+    language = language or folder_settings(folder).report.language
+    code = region and region_code(region, explanation.table.groupby("region")["name"].first().to_dict())
+    say(f"{title.worded(language)}\n")
+    say("\n".join(sentences(explanation, code, language)))
     tell(f"Every revision is in {out / 'explanation.csv'}")
 
 

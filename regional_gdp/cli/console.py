@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TextIO
+from typing import TYPE_CHECKING, Annotated, Literal, TextIO
 
 import typer
 
@@ -53,6 +53,10 @@ AsPublishedOption = Annotated[
 VintageOption = Annotated[
     str | None,
     typer.Option("--vintage", metavar="V", show_default="the newest", help="A vintage's name."),
+]
+LanguageOption = Annotated[
+    Literal["en", "es"] | None,
+    typer.Option(show_default="the settings', else English", help="English or Spanish."),
 ]
 NoReportOption = Annotated[
     bool, typer.Option("--no-report", help="Write the tables, but no report and no workbook.")
@@ -102,9 +106,12 @@ def tell_next(command: str, project: Path) -> None:
 
 
 def print_table(
-    headers: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "", decimals: int = 1
+    headers: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "", decimals: int = 1, figures_from: int | None = None
 ) -> None:
-    """Print a result as a table. Numbers are set to the right; text is never read as markup."""
+    """Print a result as a table. Numbers are set to the right; text is never read as markup.
+
+    Columns from ``figures_from`` on are numbers that are already worded.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -114,6 +121,7 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for position, header in enumerate(headers):
         numeric = any(isinstance(row[position], int | float) for row in rows)
+        numeric |= figures_from is not None and position >= figures_from
         table.add_column(Text(header), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text(_cell(value, decimals)) for value in row))

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from regional_gdp.analysis.explanation import sentences
+from regional_gdp.analysis.revision_sentences import sentences
 from regional_gdp.errors import RegionalGdpError
 from regional_gdp.orchestration.assets import GROUP
 from regional_gdp.orchestration.metadata import table

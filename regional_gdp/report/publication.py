@@ -149,6 +149,19 @@ class Publication:
         return self.glossary(known.get(code, self.words("nation")), code)
 
     @cached_property
+    def method(self) -> str:
+        """Its true name, where the release records one."""
+        rows = self.notes[self.notes["code"] == "methods.is"].to_dict("records")
+        name = read_note(rows[0])["name"] if rows else self.release.manifest["method"]
+        return name if isinstance(name, str) else str(name.worded(self.language))
+
+    @cached_property
+    def departures(self) -> list[str]:
+        """Where the method, as it was run, differs from its paper."""
+        rows = self.notes[self.notes["code"] == "methods.departure"].to_dict("records")
+        return [read_note(row)["note"].worded(self.language).removesuffix(".") for row in rows]
+
+    @cached_property
     def flash(self) -> bool:
         """Whether the latest national figure is a flash estimate."""
         return bool(self.national.loc[self.latest].get("flash", False))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from regional_gdp.notes import Note
 from regional_gdp.analysis.explanation import (
     CAUSES,
     INDICATOR_CAUSES,
@@ -112,7 +113,7 @@ def read_explanation(release: Release) -> tuple[str, Explanation]:
 
 def explain_between(
     first: str | None, second: str | None, root: Path, out: Path | None, progress: Progress
-) -> tuple[Explanation, str, Path]:
+) -> tuple[Explanation, Note, Path]:
     """Each side is a release's folder or a vintage: as released, or else as its inputs give it.
 
     With no first side, it is the last signed release, or else the previous vintage. Returns the
@@ -138,8 +139,8 @@ def explain_between(
         out = out or project.root / ANALYSES / f"{second}-since-{first}"
     explanation, signed_at = explain(before, after, runner), Baseline(first, earlier).signed_at
     write_analysis(out, "explain", _files(explanation, first, signed_at))
-    signed = f", as signed on {signed_at[:10]}," if signed_at else ""
-    return explanation, f"Revisions from {first}{signed} to {second}", out
+    code = "revisions.since_signed" if signed_at else "revisions.between"
+    return explanation, Note(code, first=first, second=second, day=signed_at[:10]), out
 
 
 def revision_history(

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from regional_gdp.analysis.revision_sentences import sentences
 from regional_gdp.analysis.explanation import (
     CAUSES,
     INDICATOR_CAUSES,
     OPTIONAL_CAUSES,
     Side,
     explain,
-    sentences,
 )
 from regional_gdp.analysis.revisions import bias_test, revision_statistics, revision_triangle
 from regional_gdp.pipeline.models import KeptModels
@@ -93,9 +93,24 @@ def test_what_todays_code_does_not_reproduce_is_put_down_to_the_software():
     published.loc["2025Q4", "R1"] *= 1.01
     explanation = explained(side(small(), published=published), side(small()))
     assert causes(explanation) == {"settings"}
-    (sentence,) = sentences(explanation)
+    lead, sentence, _ = sentences(explanation)
+    assert lead.startswith("Main cause: changed settings or software, with 100%")
     assert "growth in 2025Q4 is revised down by 1.0" in sentence
     assert "because of changed settings or software (-1.0" in sentence
+
+
+def test_a_revised_year_leads_and_a_region_can_be_asked_for_in_spanish():
+    revised = small()
+    annual = revised["annual"]
+    annual.loc[(annual["region"] == "R4") & (annual["year"] == 2024), "volume"] *= 1.02
+    explanation = explained(side(small()), side(revised))
+    lead, first, *others = sentences(explanation)
+    assert "annual regional accounts" in lead
+    assert "annual growth in 2024 is revised up by 1." in first
+    assert len({sentence.split(":")[0] for sentence in (first, *others)}) == 4
+    _, *own = sentences(explanation, "R1", "es")
+    assert len({sentence.split(":")[0] for sentence in own}) == 1
+    assert "el crecimiento anual de 2024 se revisa a la baja en 0," in own[0]
 
 
 def test_with_everything_changed_the_parts_add_up_to_the_published_revision(project):
@@ -141,7 +156,7 @@ def test_revisions_are_measured_against_the_last_signed_release_and_no_draft(pro
     explain_release(third, project)
     assert measured_from(third) == as_signed(first)
     title = explain_between(None, None, project.root, None, no_progress)[1]
-    assert title.startswith(f"Revisions from {FIRST}, as signed on")
+    assert str(title).startswith(f"Revisions from {FIRST}, as signed on")
     second = sign_release(project, SECOND, "The signer")
     update_explanation(third, project)
     assert measured_from(third) == as_signed(second)

@@ -1,11 +1,12 @@
 """What the scores say, in plain words. No gain is claimed whose interval includes 1."""
 
+import numpy as np
 import pandas as pd
 
-from regional_gdp.analysis.backtest.options import BASELINE
+from regional_gdp.analysis.backtest.options import AS_PUBLISHED, BASELINE
 from regional_gdp.analysis.backtest.scores import YEARS_FOR_A_VERDICT, score
 
-# The tests that can decide, the closest to what users publish first.
+# The tests that are weighed, the closest to what users publish first.
 TESTS = {
     "the latest quarter on the day of the flash": "exercise == 'flash' and measure == 'qoq'",
     "annual growth a year ahead": "exercise == 'annual' and horizon == 1",
@@ -13,6 +14,8 @@ TESTS = {
     "past quarters": "exercise == 'past' and measure == 'qoq'",
 }
 HONEST_COVERAGE = (0.85, 0.95)
+# Shock years are too few for an interval, but an error this much smaller is not nothing.
+CLEAR_IN_SHOCKS = 0.8
 
 
 def recommend(cases: pd.DataFrame, own: str) -> list[str]:
@@ -32,13 +35,33 @@ def recommend(cases: pd.DataFrame, own: str) -> list[str]:
             f"That may be luck: a verdict needs {YEARS_FOR_A_VERDICT} calm years, and these have "
             f"{calm[name]['year'].nunique()}. These scores give no reason to leave {own}.",
         ]
-    deciding = enough[0]
     lines = [_finding(name, calm[name]) for name in enough]
-    shocked = tests[deciding][tests[deciding]["shock"]]
-    if len(shocked):
-        lines.append(_in_shocks(_ranked(shocked)))
-    chosen, advice = _advice(calm[deciding], own)
-    return [*lines, _bands(chosen, tests[deciding]), f"Going by {deciding}: {advice}"]
+    evidence = _together({name: tests[name] for name in enough})
+    gains = [_ranked(calm[name])["verdict"].eq("better").any() for name in enough]
+    if evidence["shock"].any():
+        shocked = _ranked(evidence[evidence["shock"]])
+        lines.append(_in_shocks(shocked))
+        gains.append(shocked["ratio"].min() < CLEAR_IN_SHOCKS)
+    chosen, advice = _advice(evidence, own, any(gains))
+    return [*lines, _bands(chosen, tests[enough[0]]), f"Weighing all of this: {advice}"]
+
+
+def _together(tests: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """All tests as one, in which each counts alike, and a shock year as much as a calm one.
+
+    So each error is taken over the baseline's in its own test and kind of year.
+    """
+    cases = pd.concat(tests, names=["test"]).reset_index("test").reset_index(drop=True)
+    error, baseline = cases["estimate"] - cases["outcome"], cases["method"] == BASELINE
+    usual = (error**2).where(baseline).groupby([cases["test"], cases["shock"]]).transform("mean")
+    count = baseline.groupby(cases["test"]).transform("sum")
+    return cases.assign(
+        estimate=error / np.sqrt(usual.clip(lower=1e-12) * count),
+        outcome=0.0,
+        period=cases["test"] + cases["period"].astype(str),
+        exercise="all",
+        measure="all",
+    )
 
 
 def _ranked(cases: pd.DataFrame, against: str = BASELINE) -> pd.DataFrame:
@@ -73,24 +96,30 @@ def _in_shocks(table: pd.DataFrame) -> str:
     )
 
 
-def _advice(cases: pd.DataFrame, own: str) -> tuple[str, str]:
+def _advice(cases: pd.DataFrame, own: str, some_gain: bool) -> tuple[str, str]:
     """The method advised and why. Leaving one's own takes a clear gain over that method itself."""
     table = _ranked(cases)
     winners = table[table["verdict"] == "better"]
     best = str(winners.index[0]) if len(winners) else BASELINE
-    no_gain = " On these data the indicators add nothing that can be shown." * winners.empty
+    remark = ""
+    if winners.empty and not some_gain:
+        remark = " On these data the indicators add nothing that can be shown."
+    elif own in winners.index:
+        remark = f" Over all tests, {_ratio(winners.loc[own])} beats {BASELINE}."
     if own == best:
-        return own, f"keep {own}.{no_gain}"
+        return own, f"keep {own}.{remark}"
     if own not in table.index:
-        return best, f"of those tried, take {best}; your own, {own}, was not tried.{no_gain}"
+        return best, f"of those tried, take {best}; your own, {own}, was not tried.{remark}"
     rivals = _ranked(cases, against=own)
     gains = rivals[rivals["verdict"] == "better"]
     if gains.empty:
-        return own, f"keep {own}, which no method clearly beats.{no_gain}"
+        return own, f"keep {own}, which no method clearly beats.{remark}"
     choice = gains.iloc[0]
+    setting = f'method = "{choice.name.removesuffix(AS_PUBLISHED)}"'
+    setting += " and as_published = true" * choice.name.endswith(AS_PUBLISHED)
     return str(choice.name), (
-        f'use {choice.name} (method = "{choice.name}" in the settings). Its error is '
-        f"{1 - choice['ratio']:.0%} smaller than {own}'s.{no_gain}"
+        f'use {choice.name} ({setting} in the settings). Its error is '
+        f"{1 - choice['ratio']:.0%} smaller than {own}'s.{remark}"
     )
 
 

@@ -1,4 +1,4 @@
-"""Each region's part in national growth and, where the method gives it, each indicator's."""
+"""Each region's part in national growth, and each indicator's in its region's."""
 
 from typing import Any
 
@@ -34,10 +34,15 @@ def _parts(points: pd.DataFrame, largest: pd.Index, latest: pd.Period) -> dict[s
 
 
 def _by_indicator(publication: Publication) -> dict[str, Any] | None:
-    if not publication.release.has("indicator_contributions"):
+    table = pd.DataFrame()
+    if publication.release.has("drivers"):
+        table = publication.table("drivers").query("measure == 'qoq' and part == 'indicator'")
+        table = table[table["period"] == str(publication.latest)]
+    elif publication.release.has("indicator_contributions"):  # An older release.
+        table = publication.table("indicator_contributions").rename(columns={"indicator": "detail"})
+    if table.empty:
         return None
-    table = publication.table("indicator_contributions")
-    points = table.pivot(index="indicator", columns="region", values="points")
+    points = table.pivot(index="detail", columns="region", values="points")
     return {
         "codes": list(points.index),
         "points": pack(points.reindex(columns=publication.names.index), 2),

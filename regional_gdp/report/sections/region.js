@@ -1,5 +1,6 @@
 const t = wordsOf("region");
 const RECENT_QUARTERS = 8;
+const MOST_DRIVERS = 11;
 const level = (value) => number(value, data.levelDecimals);
 
 function keyFigures(region) {
@@ -13,6 +14,43 @@ function keyFigures(region) {
   const item = ([label, value, remark]) =>
     html("div", {}, html("dt", {}, label), html("dd", { class: "value" }, value), remark && html("dd", {}, remark));
   return html("dl", { class: "key-figures" }, figures.map(item));
+}
+
+/** A bar for each part of the gap to the nation, under its name and what its indicator did. */
+function drawDrivers(width, parts) {
+  const [top, step, figures] = [18, 31, 46];
+  const left = Math.round(Math.min(0.62 * width, 340));
+  const scale = axis(extent([0, ...parts.map((part) => part.points)]), (width - left) / 60, 0.01);
+  const x = linear(scale.domain, [left + 16, width - 16]);
+  const rows = parts.map(({ label, points, observed, own, nation }, i) => {
+    const y = top + (i + 0.5) * step;
+    const moved = known(own) && t("moved", { own: percent(own), nation: percent(nation) });
+    const remark = observed ? moved : t("unobserved");
+    const colour = !observed ? COLOUR.rest : points < 0 ? COLOUR.down : COLOUR.up;
+    return [
+      text(0, remark ? y - 6 : y, shortened(label, left - figures)),
+      remark && text(0, y + 7, shortened(remark, left - figures, 11), { ...MUTED, "font-size": 11 }),
+      text(left, y, signed(points, 2), { ...RIGHT, ...BOLD }),
+      box(x(Math.min(points, 0)), y - 7, Math.abs(x(points) - x(0)), 14, colour),
+    ];
+  });
+  const bottom = top + parts.length * step;
+  return canvas(width, bottom + 4, rowGrid(scale, x, top, bottom), rows);
+}
+
+function driverCharts(region, drivers) {
+  const chart = ([rate, { labels, points, observed, own, nation }]) => {
+    const parts = labels
+      .map((label, i) => ({ label, points: points[region][i], observed: observed[region][i] > 0.5, own: own[region][i], nation: nation[region][i] }))
+      .filter((part) => known(part.points))
+      .sort((a, b) => Math.abs(b.points) - Math.abs(a.points));
+    const rest = parts.splice(MOST_DRIVERS);
+    if (rest.length) parts.push({ label: t("other_parts"), points: sum(rest.map((part) => part.points)), observed: true });
+    const rates = { rate: percent(latestOf(rate, region), 2), nation: percent(data.nation[rate][data.latest], 2) };
+    const draw = (width) => drawDrivers(width, parts);
+    return figure({ title: t(`drivers_${rate}`), subtitle: t("drivers_unit", rates), note: t("drivers_note"), context: data.names[region], draw });
+  };
+  return columns(...Object.entries(drivers).map(chart));
 }
 
 function gdpCharts(region, own, { years, fullScale }) {
@@ -113,6 +151,7 @@ function regionPage(region, own, state) {
     html("h3", { class: "region-name" }, data.names[region], html("span", {}, quarterLabel(data.latest))),
     keyFigures(region),
     warnings(region),
+    own.drivers && driverCharts(region, own.drivers),
     gdpCharts(region, own, state),
     html("div", { class: "columns uneven" }, quarterTable(region), yearTable(region)),
     indicatorCharts(region, own, state),

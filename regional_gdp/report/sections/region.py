@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from regional_gdp.report.drivers import drivers_of
+from regional_gdp.pipeline.drivers import PARTS
 from regional_gdp.pipeline.tables import growth
 from regional_gdp.report.packing import pack
 from regional_gdp.report.publication import Publication
@@ -24,9 +26,29 @@ def data(publication: Publication) -> dict[str, Any]:
             for code, own in publication.indicators.items()
             if not plain(own.unit).startswith(("index", "indice"))
         },
+        "drivers": _drivers(publication),
         "trackers": _series(publication, "trackers", "level"),
         "indicators": _series(publication, "indicators", "adjusted"),
     }
+
+
+def _drivers(publication: Publication) -> dict[str, Any] | None:
+    """For each of the latest rates, the parts of its gap to the nation, by region."""
+    if not publication.release.has("drivers"):
+        return None
+    found = {}
+    for rate in ("qoq", "yoy"):
+        rows = drivers_of(publication, publication.latest, rate).query("part != 'nation'")
+        if rows.empty:
+            continue
+        parts = rows.drop_duplicates(["part", "detail"]).set_index(["part", "detail"])["label"]
+        parts = parts.sort_index(level=0, key=lambda kinds: kinds.map(PARTS.index))
+        wide = rows.set_index(["part", "detail", "region"])
+        found[rate] = {"labels": list(parts)} | {
+            name: pack(wide[name].astype(float).unstack().reindex(parts.index, columns=publication.names.index), decimals)
+            for name, decimals in (("points", 2), ("observed", 0), ("own", 1), ("nation", 1))
+        }
+    return found
 
 
 def _series(publication: Publication, name: str, column: str) -> list[list[dict[str, Any]]]:

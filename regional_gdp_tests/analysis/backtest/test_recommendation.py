@@ -43,14 +43,27 @@ def test_few_years_give_no_verdict():
     assert "may be luck" in " ".join(recommend(cases, "metcap"))
 
 
-def test_the_flash_decides_where_it_has_enough_years():
-    annual = cases_with({"national": EVEN, "metcap": 0.5 * EVEN})
-    flash = cases_with({"national": EVEN, "metcap": 2 * EVEN}, exercise="flash", measure="qoq")
+def test_a_clear_gain_in_one_test_counts_beside_a_tie_in_another():
+    tied = cases_with({"national": EVEN, "metcap": np.c_[[0.9, 1.1] * 3]})
+    ahead = cases_with({"national": EVEN, "metcap": 0.5 * EVEN}).assign(horizon=2)
+    text = recommend(pd.concat([tied, ahead]), "national")[-1]
+    assert "use metcap" in text
+    assert "add nothing" not in text
+
+
+def test_each_test_counts_alike_whatever_the_size_and_number_of_its_errors():
+    annual = cases_with({"national": 10 * np.ones((6, 9)), "metcap": 9 * np.ones((6, 9))})
+    flash = cases_with({"national": EVEN, "metcap": 1.5 * EVEN}, exercise="flash", measure="qoq")
     assert "use national" in recommend(pd.concat([annual, flash]), "metcap")[-1]
 
 
-def test_shock_years_do_not_decide_and_narrow_bands_are_named():
-    errors = {"national": np.full((7, 1), 2), "metcap": np.c_[[3] * 6 + [0]]}
+def test_a_large_gain_in_shock_years_is_not_called_nothing():
+    errors = {"national": np.ones((8, 1)), "metcap": np.r_[MIXED, [[0.4], [0.4]]]}
+    assert "add nothing" not in recommend(cases_with(errors, shocks=[2007, 2008]), "metcap")[-1]
+
+
+def test_one_shock_year_does_not_outweigh_the_calm_ones_and_narrow_bands_are_named():
+    errors = {"national": np.full((7, 1), 2), "metcap": np.c_[[4] * 6 + [1]]}
     text = " ".join(recommend(cases_with(errors, shocks=[2007]), "metcap"))
     assert "In shock years the smallest error is metcap's" in text
     assert "use national" in text

@@ -1,0 +1,39 @@
+"""The command ``why``."""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from regional_gdp.cli.console import HERE, LanguageOption, ProjectOption, VintageOption, print_table, say
+from regional_gdp.errors import InputError
+
+_WIDTH = 100
+
+
+def why(
+    region: Annotated[str, typer.Argument(metavar="REGION", help="Its code or its name.")],
+    period: Annotated[
+        str | None,
+        typer.Option(metavar="P", show_default="the latest quarter", help="A quarter or a year."),
+    ] = None,
+    vintage: VintageOption = None,
+    release: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A release's folder, in place of a project.")
+    ] = None,
+    language: LanguageOption = None,
+    folder: ProjectOption = HERE,
+) -> None:
+    """Say where a region's growth rate comes from."""
+    from regional_gdp.workflows.asking_why import ask_why
+    from regional_gdp.workflows.releasing import find_release
+
+    if release and vintage:
+        raise InputError("Give --vintage or --release, not both.")
+    found = find_release(str(release.absolute()) if release else vintage, folder)
+    answer = ask_why(*found, region, period, language)
+    for paragraph in answer.paragraphs:
+        say(textwrap.fill(paragraph, _WIDTH) + "\n")
+    print_table(list(answer.cells), answer.cells.to_numpy().tolist(), figures_from=1)
+    say("\n" + "\n".join(textwrap.fill(footnote, _WIDTH) for footnote in answer.footnotes))
