@@ -41,22 +41,21 @@ def _label(publication: Publication, words: Words, part: str, detail: str) -> st
 
 def _indicator_moves(publication: Publication, period: pd.Period, measure: str) -> pd.DataFrame:
     """A period that is partly out counts by the mean of what is."""
-    if not publication.release.has("indicators"):
-        return pd.DataFrame(columns=["region", "detail", *_MOVES]).astype(dict.fromkeys(_MOVES, float))
-    table, (length, lag) = publication.table("indicators"), _SPANS[measure]
-    keys, last = ["region", "indicator"], period.asfreq("Q", "end")
+    keys, (length, lag), last = ["region", "indicator"], _SPANS[measure], period.asfreq("Q", "end")
 
     def within(end: pd.Period) -> pd.DataFrame:
         quarters = pd.period_range(end=end, periods=length)
         months = pd.period_range(end=end.asfreq("M", "end"), periods=3 * length)
+        table = publication.table("indicators")
         return table[table["period"].isin([*quarters.astype(str), *months.astype(str)])]
 
-    now, before = within(last).dropna(subset="adjusted"), within(last - lag)
-    base = before.groupby(keys)["adjusted"].mean()
+    if not publication.release.has("indicators") or (now := within(last).dropna(subset="adjusted")).empty:
+        return pd.DataFrame(columns=["region", "detail", *_MOVES]).astype(dict.fromkeys(_MOVES, float))
+    base = within(last - lag).groupby(keys)["adjusted"].mean()
     own = (100 * (now.groupby(keys)["adjusted"].mean() / base.where(base > 0) - 1)).rename("own")
     seen = now.assign(seen=np.where(now["period"].str.contains("Q"), 1, 1 / 3) / length)
     moves = own.to_frame().join(seen.groupby(keys)["seen"].sum()).reset_index()
-    shares = publication.by_year("annual", "weight").ffill().loc[period.year]
+    shares = publication.by_year("annual", "weight").ffill().loc[: period.year].iloc[-1]
     weight = moves["region"].map(shares).where(moves["own"].notna())
     total, size = (x.groupby(moves["indicator"]).transform("sum") for x in (weight * moves["own"], weight))
     return moves.assign(nation=total / size.where(size > 0)).rename(columns={"indicator": "detail"})
