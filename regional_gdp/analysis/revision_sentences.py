@@ -37,7 +37,9 @@ def sentences(
     told = (table if region else table.drop_duplicates("region")).index[:count]
     told = told.union(table.drop_duplicates("measure").index, sort=False)
     sizes = table[list(CAUSES)].abs().sum()
-    lead = Note("revisions.main_cause", cause=CAUSES[sizes.idxmax()], share=sizes.max() / sizes.sum())
+    lead = Note(
+        "revisions.main_cause", cause=CAUSES[sizes.idxmax()], share=sizes.max() / sizes.sum()
+    )
     notes = [_revision(row, explanation.by_indicator) for _, row in table.loc[told].iterrows()]
     return [note.worded(language) for note in (lead, *notes)]
 

@@ -60,7 +60,9 @@ def explain(
     with progress_bars() as progress:
         explanation, title, out = explain_between(first, second, folder, out, progress)
     language = language or folder_settings(folder).report.language
-    code = region and region_code(region, explanation.table.groupby("region")["name"].first().to_dict())
+    code = region and region_code(
+        region, explanation.table.groupby("region")["name"].first().to_dict()
+    )
     say(f"{title.worded(language)}\n")
     say("\n".join(sentences(explanation, code, language)))
     tell(f"Every revision is in {out / 'explanation.csv'}")

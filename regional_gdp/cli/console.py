@@ -106,7 +106,12 @@ def tell_next(command: str, project: Path) -> None:
 
 
 def print_table(
-    headers: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "", decimals: int = 1, figures_from: int | None = None
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    title: str = "",
+    decimals: int = 1,
+    figures_from: int | None = None,
 ) -> None:
     """Print a result as a table. Numbers are set to the right; text is never read as markup.
 

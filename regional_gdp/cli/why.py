@@ -6,7 +6,14 @@ from typing import Annotated
 
 import typer
 
-from regional_gdp.cli.console import HERE, LanguageOption, ProjectOption, VintageOption, print_table, say
+from regional_gdp.cli.console import (
+    HERE,
+    LanguageOption,
+    ProjectOption,
+    VintageOption,
+    print_table,
+    say,
+)
 from regional_gdp.errors import InputError
 
 _WIDTH = 100

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from regional_gdp.report.wording import Words
 from regional_gdp.report.publication import Publication
+from regional_gdp.report.wording import Words
 
 WORDS = "why.toml"
 # How many quarters a rate compares, and how many lie between the two sides.
@@ -49,13 +49,20 @@ def _indicator_moves(publication: Publication, period: pd.Period, measure: str) 
         table = publication.table("indicators")
         return table[table["period"].isin([*quarters.astype(str), *months.astype(str)])]
 
-    if not publication.release.has("indicators") or (now := within(last).dropna(subset="adjusted")).empty:
-        return pd.DataFrame(columns=["region", "detail", *_MOVES]).astype(dict.fromkeys(_MOVES, float))
+    if (
+        not publication.release.has("indicators")
+        or (now := within(last).dropna(subset="adjusted")).empty
+    ):
+        return pd.DataFrame(columns=["region", "detail", *_MOVES]).astype(
+            dict.fromkeys(_MOVES, float)
+        )
     base = within(last - lag).groupby(keys)["adjusted"].mean()
     own = (100 * (now.groupby(keys)["adjusted"].mean() / base.where(base > 0) - 1)).rename("own")
     seen = now.assign(seen=np.where(now["period"].str.contains("Q"), 1, 1 / 3) / length)
     moves = own.to_frame().join(seen.groupby(keys)["seen"].sum()).reset_index()
     shares = publication.by_year("annual", "weight").ffill().loc[: period.year].iloc[-1]
     weight = moves["region"].map(shares).where(moves["own"].notna())
-    total, size = (x.groupby(moves["indicator"]).transform("sum") for x in (weight * moves["own"], weight))
+    total, size = (
+        x.groupby(moves["indicator"]).transform("sum") for x in (weight * moves["own"], weight)
+    )
     return moves.assign(nation=total / size.where(size > 0)).rename(columns={"indicator": "detail"})

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from regional_gdp.notes import read_note
 from regional_gdp.errors import InputError
+from regional_gdp.notes import read_note
 from regional_gdp.periods import parse_period
 from regional_gdp.report.drivers import WORDS, drivers_of
 from regional_gdp.report.publication import Publication
@@ -83,7 +83,13 @@ class _Account:
     rows: pd.DataFrame
 
     def paragraphs(self, on_year: pd.DataFrame) -> tuple[str, ...]:
-        topics = (self._rate(), self._indicators(), self._sectors(), self._official(), self._more(on_year))
+        topics = (
+            self._rate(),
+            self._indicators(),
+            self._sectors(),
+            self._official(),
+            self._more(on_year),
+        )
         return tuple(filter(None, map(" ".join, topics)))
 
     def _official(self) -> Iterator[str]:
@@ -170,7 +176,9 @@ class _Account:
         text = words(
             "on_year",
             rate=words.percent(row["yoy"]),
-            band=words("range", low=words.percent(row["yoy_low"]), high=words.percent(row["yoy_high"])),
+            band=words(
+                "range", low=words.percent(row["yoy_low"]), high=words.percent(row["yoy_high"])
+            ),
             nation=words.percent(rows["points"].iloc[0]),
         )
         most = gap.loc[gap["points"].abs().nlargest(2).index]
@@ -194,7 +202,9 @@ class _Account:
             for column in ("own", "nation"):
                 moves = rows[column].map(words.number).where(rows["part"] == "indicator", "")
                 table[words(f"moved_{column}")] = [*moves, ""]
-        return pd.DataFrame(table | {name: [*c[shown], total] for name, (c, total) in columns.items()})
+        return pd.DataFrame(
+            table | {name: [*c[shown], total] for name, (c, total) in columns.items()}
+        )
 
     def footnotes(self, cells: pd.DataFrame) -> Iterator[str]:
         words, marks = self.words, {cell[-1:] for cell in cells.to_numpy().flat}

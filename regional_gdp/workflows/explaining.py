@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from regional_gdp.notes import Note
 from regional_gdp.analysis.explanation import (
     CAUSES,
     INDICATOR_CAUSES,
@@ -16,6 +15,7 @@ from regional_gdp.analysis.explanation import (
 )
 from regional_gdp.analysis.revisions import revision_statistics, revision_triangle
 from regional_gdp.errors import InputError
+from regional_gdp.notes import Note
 from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.tables import growth

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regional_gdp.analysis.revision_sentences import sentences
 from regional_gdp.analysis.explanation import (
     CAUSES,
     INDICATOR_CAUSES,
@@ -14,6 +13,7 @@ from regional_gdp.analysis.explanation import (
     Side,
     explain,
 )
+from regional_gdp.analysis.revision_sentences import sentences
 from regional_gdp.analysis.revisions import bias_test, revision_statistics, revision_triangle
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models

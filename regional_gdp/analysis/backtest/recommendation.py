@@ -118,7 +118,7 @@ def _advice(cases: pd.DataFrame, own: str, some_gain: bool) -> tuple[str, str]:
     setting = f'method = "{choice.name.removesuffix(AS_PUBLISHED)}"'
     setting += " and as_published = true" * choice.name.endswith(AS_PUBLISHED)
     return str(choice.name), (
-        f'use {choice.name} ({setting} in the settings). Its error is '
+        f"use {choice.name} ({setting} in the settings). Its error is "
         f"{1 - choice['ratio']:.0%} smaller than {own}'s.{remark}"
     )
 

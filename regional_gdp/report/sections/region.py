@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regional_gdp.report.drivers import drivers_of
 from regional_gdp.pipeline.drivers import PARTS
 from regional_gdp.pipeline.tables import growth
+from regional_gdp.report.drivers import drivers_of
 from regional_gdp.report.packing import pack
 from regional_gdp.report.publication import Publication
 from regional_gdp.text import plain
@@ -45,7 +45,13 @@ def _drivers(publication: Publication) -> dict[str, Any] | None:
         parts = parts.sort_index(level=0, key=lambda kinds: kinds.map(PARTS.index))
         wide = rows.set_index(["part", "detail", "region"])
         found[rate] = {"labels": list(parts)} | {
-            name: pack(wide[name].astype(float).unstack().reindex(parts.index, columns=publication.names.index), decimals)
+            name: pack(
+                wide[name]
+                .astype(float)
+                .unstack()
+                .reindex(parts.index, columns=publication.names.index),
+                decimals,
+            )
             for name, decimals in (("points", 2), ("observed", 0), ("own", 1), ("nation", 1))
         }
     return found

@@ -23,7 +23,11 @@ def sheets(layout: Layout) -> list[Sheet]:
 def _drivers(layout: Layout) -> Sheet:
     publication, words, blocks = layout.publication, layout.words, []
     year = (publication.latest - 3).asfreq("Y")
-    for measure, period in (("qoq", publication.latest), ("yoy", publication.latest), ("annual", year)):
+    for measure, period in (
+        ("qoq", publication.latest),
+        ("yoy", publication.latest),
+        ("annual", year),
+    ):
         rows = drivers_of(publication, period, measure)
         blocks.append(rows.assign(when=str(year) if measure == "annual" else words.quarter(period)))
     rows = pd.concat(blocks).set_index(["region", "measure", "when"])
