@@ -313,8 +313,8 @@ def why_not_a_period(label: str) -> str:
         )
     if _FISCAL.fullmatch(re.sub("[‐-―]", "-", plain(label))):
         return (
-            f"{quoted(label)} looks like a fiscal year, and regions are balanced to the quarters "
-            "of calendar years. Give calendar years, written as 2024."
+            f"{quoted(label)} is not a period. Write 2024, 2024Q3 or 2024-09. If it is a fiscal "
+            "year, give calendar years instead, since regions are balanced to their quarters."
         )
     return f"{quoted(label)} is not a period. Write 2024, 2024Q3 or 2024-09."
 
