@@ -7,7 +7,7 @@ Run `python benchmarks/accuracy.py DATA`, where DATA holds the folders spain, us
 import argparse
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -23,7 +23,10 @@ from regional_gdp.analysis.backtest import (
     read_outside,
     read_truth,
 )
+from regional_gdp.analysis.backtest.cuts import method_settings
+from regional_gdp.analysis.backtest.options import AS_PUBLISHED
 from regional_gdp.inputs import load_file
+from regional_gdp.pipeline.chain import run_stages
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.project.sources import folder_sources
 from regional_gdp.store.entries import FolderStore, MemoryStore
@@ -42,6 +45,9 @@ AHEAD = BacktestOptions(METHODS, ("annual", "past"), years_ahead=1)
 TWO_AHEAD = BacktestOptions(MAIN, ("annual",))
 FLASH = BacktestOptions(MAIN, ("flash",), flash_quarters=36, lag_days=US_LAGS)
 OUTSIDE = BacktestOptions(MAIN, ("flash",), flash_quarters=1, lag_days=SPANISH_LAGS)
+PAPERS = METHODS[2:]
+PUBLISHED = replace(AHEAD, methods=PAPERS, as_published=True)
+PUBLISHED_OUTSIDE = replace(OUTSIDE, methods=PAPERS, as_published=True)
 CASES = {
     "Spain": ("spain", ()),
     "US": ("us", ()),
@@ -200,6 +206,43 @@ def airef(study: Study) -> str:
     return markdown([*headers, *(f"`{method}`" for method in MAIN[1:])], rows)
 
 
+def published(study: Study) -> str:
+    """Each paper's method as we run it, and then as it was published."""
+
+    def row(label: str, figures: Mapping[str, float], decimals: int = 2) -> list[str]:
+        pairs = [(figures[paper], figures[paper + AS_PUBLISHED]) for paper in PAPERS]
+        return [label, *(" → ".join(f"{x:.{decimals}f}" for x in pair) for pair in pairs)]
+
+    tests = [(case, "a year ahead", ANNUAL) for case in ("Spain", "US", "Italy")]
+    rows = [
+        row(
+            f"{case}, {test}, {sample} years",
+            study.scores(case, PUBLISHED, f"{query} and sample == '{sample}'")["ratio"],
+        )
+        for case, test, query in (*tests, ("US", "past quarters", PAST))
+        for sample in ("calm", "shock")
+    ]
+    for case, _, _ in tests:
+        largest = {name: largest_calm_gap(study, case, name) for name in PUBLISHED.compared}
+        rows.append(row(f"{case}, largest calm quarter", largest, 1))
+    table = study.run("Spain", PUBLISHED_OUTSIDE, "more/yardsticks.csv").outside
+    table = table.query("source == 'AIReF' and basis == 'first'").set_index("method")
+    rows += [
+        row(f"From AIReF, {measure}, {sample} years", own["difference"])
+        for (measure, sample), own in table.groupby(["measure", "sample"])
+    ]
+    return markdown(["Ours → as published", *(f"`{paper}`" for paper in PAPERS)], rows)
+
+
+def largest_calm_gap(study: Study, case: str, method: str) -> float:
+    """In points of quarterly growth, over or under the nation's, outside 2020-22."""
+    settings = method_settings(parse_settings(), method)
+    inputs = folder_sources(study.data / CASES[case][0], settings).inputs
+    balanced = run_stages(inputs, settings, study.runner.aside()).balanced
+    gaps = balanced.values.pct_change().sub(inputs.national["volume"].pct_change(), axis="index")
+    return float(100 * gaps[~gaps.index.year.isin([2020, 2021, 2022])].abs().max(axis=None))
+
+
 ANNUAL = "exercise == 'annual'"
 PAST = "exercise == 'past' and measure == 'qoq'"
 FLASH_QOQ = "exercise == 'flash' and measure == 'qoq'"
@@ -216,6 +259,7 @@ TABLES: dict[str, Callable[[Study], str]] = {
     "revisions": revisions,
     "bands": bands,
     "airef": airef,
+    "published": published,
 }
 
 

@@ -114,7 +114,8 @@ def build_terms(
 def _dummy(text: str, index: pd.PeriodIndex) -> Array:
     first, last = dummy_span(text)
     start, end = first.asfreq(index.freq, "start"), last.asfreq(index.freq, "end")
-    return ((index >= start) & ((index <= end) | text.startswith("from "))).astype(float)
+    is_step = text.startswith("from ") and " to " not in text
+    return ((index >= start) & ((index <= end) | is_step)).astype(float)
 
 
 def independent(rows: Array) -> list[int]:

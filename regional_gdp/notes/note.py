@@ -48,8 +48,6 @@ class Note:
         fields: Mapping[str, object] | Fields = (),
         **more: object,
     ) -> None:
-        if " " in code:  # TRANSITION: a sentence that has no code yet
-            code, fields = VERBATIM, {"text": code}
         given, known = dict(fields) | more, entry(code)
         if lacking := known.fields - given.keys():
             raise TypeError(f"The note {code} needs the fields {', '.join(sorted(lacking))}.")

@@ -150,13 +150,14 @@ def test_a_year_that_alone_identifies_a_dummy_has_no_prediction():
     assert_allclose(errors[:"2014"], disaggregate(target, x, rho=0.5).prediction_errors[:"2014"])
 
 
-def test_lags_and_dummies_recover_simulated_effects():
+@pytest.mark.parametrize("span", ["2015Q1 to 2016Q2", "from 2015T1 to 2016T2"])
+def test_lags_and_dummies_recover_simulated_effects(span):
     _, x, _ = economy(count=40)
     truth = 10 + x + 0.5 * x.shift().bfill() + np.random.default_rng(0).normal(0, 0.01, len(x))
     truth["2010Q2"] -= 30
     truth["2015Q1":"2016Q2"] += 4
     truth["2030Q3":] += 7
-    dummies = ["2010Q2", "2015Q1 to 2016Q2", "from 2030Q3"]
+    dummies = ["2010Q2", span, "from 2030Q3"]
     result = disaggregate(annual(truth), x, lags=1, dummies=dummies)
     estimates = result.coefficients.coefficient[["x", "x (lag 1)", *dummies]]
     assert_allclose(estimates, [1, 0.5, -30, 4, 7], atol=0.02)

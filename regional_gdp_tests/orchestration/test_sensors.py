@@ -142,7 +142,7 @@ def test_new_settings_retry_a_vintage_with_no_release_and_rebuild_no_other(watch
 
 
 def test_new_settings_rebuild_no_release_of_merged_downloads(watched):
-    log = log_bytes([Note("A series was linked.")])
+    log = log_bytes([Note("notes.verbatim", text="A series was linked.")])
     watched.project.write_vintage(THIRD, {"national.csv": national(), MERGE_LOG: log})
     assert launched(watched.settle()) == [THIRD]
     build(watched.project, THIRD)
