@@ -13,7 +13,7 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
 
-# Also needs Chromium on the PATH.
+# Also needs Chromium and pdftotext on the PATH, and tries Firefox if it is there.
 test-full: test
 	$(BIN)/pytest -q -m slow
 
