@@ -12,7 +12,7 @@ from pathlib import Path
 import dagster as dg
 
 from regional_gdp.orchestration.factory import build_definitions
-from regional_gdp.orchestration.jobs import BALANCED
+from regional_gdp.orchestration.keys import BALANCED
 from regional_gdp.orchestration.partitions import project_regions, whole_vintage
 from regional_gdp.orchestration.serving import record_sparingly
 from regional_gdp.project.folders import Project

@@ -17,4 +17,4 @@ def ui(
     from regional_gdp.orchestration.serving import serve
     from regional_gdp.project.folders import Project
 
-    serve(Project.open(folder), port, lambda url: tell(f"Starting on {url}. Ctrl-C stops it."))
+    serve(Project.open(folder), port, tell)

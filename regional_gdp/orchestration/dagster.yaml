@@ -9,12 +9,14 @@ nux:
 python_logs:
   python_log_level: INFO
 
-# Each run uses every core. Backfills get one of the two places, so they hold up no release.
+# Backfills have one place and launches by hand another, so the third is free for a new release.
 concurrency:
   runs:
-    max_concurrent_runs: 2
+    max_concurrent_runs: 3
     tag_concurrency_limits:
       - key: dagster/backfill
+        limit: 1
+      - key: dagster/from_ui
         limit: 1
 
 # A run that was cut off is launched again. One that failed on its inputs is not.

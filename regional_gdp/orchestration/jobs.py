@@ -2,16 +2,16 @@
 
 import dagster as dg
 
-UNBALANCED = dg.AssetKey("unbalanced_gdp")
-BALANCED = dg.AssetKey("balanced_gdp")
-EXPLANATION = dg.AssetKey("explanation")
-REPORT = dg.AssetKey("report")
+from regional_gdp.orchestration.keys import BALANCED, EXPLANATION, REGIONAL, REPORT
 
-_METHOD = "To choose a method, add the config `resources: {launch: {config: {method: pooled}}}`."
+# For the runs of a new release. dagster.yaml keeps a place free for them, too.
+FIRST_IN_QUEUE = {"dagster/priority": "10"}
+
+_METHOD = "To try a method, add the config `resources: {launch: {config: {method: pooled}}}`."
 
 ESTIMATE_REGIONS = dg.define_asset_job(
     "estimate_regions",
-    dg.AssetSelection.assets(UNBALANCED).upstream(),
+    dg.AssetSelection.assets(*REGIONAL),
     description=f"The four regional stages. Each vintage is then released by itself. {_METHOD}",
 )
 RELEASE = dg.define_asset_job(

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any
 from urllib.parse import unquote
 
 import dagster as dg
@@ -28,40 +27,22 @@ _FORBIDDEN = re.compile(r"[%|,\[\]\x00-\x1f]|\.(?=\.\.)")
 _DEFINE_REGIONS = ("annual", "regions")
 
 
-class _RegionsByVintage(dg.MultiPartitionsDefinition):
-    """Dagster lists a run's whole range for each partition given metadata, which is quadratic."""
-
-    _last: tuple[dg.PartitionKeyRange, Sequence[str]] | None = None
-
-    # The signature is that of Dagster's code, from which its type stub differs.
-    def get_partition_keys_in_range(  # type: ignore[override]
-        self, partition_key_range: dg.PartitionKeyRange, dynamic_partitions_store: Any = None
-    ) -> Sequence[str]:
-        if (last := self._last) and last[0] == partition_key_range:
-            return list(last[1])
-        keys = super().get_partition_keys_in_range(partition_key_range, dynamic_partitions_store)
-        # What lies between two vintages can change, so only a range within one is kept.
-        if len(regions_by_vintage(partition_key_range)) == 1:
-            self._last = partition_key_range, tuple(keys)
-        return keys
-
-
 def region_partitions(regions: Sequence[str]) -> dg.MultiPartitionsDefinition:
     keys = dg.StaticPartitionsDefinition([_escaped(region) for region in regions])
-    return _RegionsByVintage({"region": keys, "vintage": VINTAGES})
+    return dg.MultiPartitionsDefinition({"region": keys, "vintage": VINTAGES})
 
 
 def partition_key(region: str, vintage: str) -> str:
     return f"{_escaped(region)}|{vintage}"
 
 
-def regions_by_vintage(keys: Iterable[str]) -> dict[str, list[str]]:
-    """The regions that ``region|vintage`` keys name, oldest vintage first."""
-    regions = defaultdict(list)
+def keys_by_vintage(keys: Iterable[str]) -> dict[str, dict[str, str]]:
+    """``region|vintage`` keys by vintage, oldest first, and then by region."""
+    found: dict[str, dict[str, str]] = defaultdict(dict)
     for key in keys:
         region, vintage = key.split("|")
-        regions[vintage].append(unquote(region))
-    return dict(sorted(regions.items()))
+        found[vintage][unquote(region)] = key
+    return dict(sorted(found.items()))
 
 
 def whole_vintage(regions: Sequence[str], vintage: str) -> dict[str, str]:
@@ -77,9 +58,7 @@ def project_regions(project: Project) -> list[str]:
 
     What cannot be read is passed over: the sensor says why, and could not if loading failed.
     """
-    settings = Settings()
-    with suppress(InputError):
-        settings = project.settings()
+    settings = settings_or_defaults(project)
     regions: set[str] = set()
     read = set()
     for vintage in project.vintages():
@@ -92,6 +71,13 @@ def project_regions(project: Project) -> list[str]:
                 regions.update(Sources(files, settings, vintage).inputs.regions.index)
                 read.add(defining)
     return sorted(regions)
+
+
+def settings_or_defaults(project: Project) -> Settings:
+    try:
+        return project.settings()
+    except InputError:
+        return Settings()
 
 
 def _escaped(region: str) -> str:

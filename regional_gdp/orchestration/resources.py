@@ -4,68 +4,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import dagster as dg
+from pydantic import Field
 
-from regional_gdp.errors import InputError, RegionalGdpError
+from regional_gdp.errors import RegionalGdpError
 from regional_gdp.estimators import METHODS
-from regional_gdp.estimators.tracking import RegionTracker
-from regional_gdp.pipeline.chain import Preliminary, run_preliminary
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
-from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey, raw_indicators
-from regional_gdp.pipeline.stages.trackers import selected_indicators, trackers
-from regional_gdp.project.builds import with_models
 from regional_gdp.project.folders import Project
 from regional_gdp.project.release import Release
-from regional_gdp.project.sources import Sources, project_sources
+from regional_gdp.project.sources import Sources, project_sources, release_sources
 from regional_gdp.store.runner import Runner
-from regional_gdp.workflows.releasing import current_build, project_runner
+from regional_gdp.workflows.releasing import project_runner
 
 OWN_METHOD = "from_settings"
+TRIAL_TAG = "regional-gdp/trial"
+_BACKFILL_TAG = "dagster/backfill"
 
-
-@dataclass(frozen=True)
-class RegionalStages:
-    """The stages for some regions of one vintage, each run when first asked for.
-
-    A step that runs without the earlier ones finds their results in the store, or computes them.
-    """
-
-    sources: Sources
-    runner: Runner
-    asked: tuple[str, ...]
-
-    @cached_property
-    def regions(self) -> list[str]:
-        """Those asked for that the vintage has."""
-        return [region for region in self.asked if region in self.sources.inputs.regions.index]
-
-    @cached_property
-    def raw(self) -> RawIndicators:
-        sources = self.sources
-        return raw_indicators(sources.inputs, sources.settings, self.runner, set(self.regions))
-
-    @cached_property
-    def adjusted(self) -> dict[SeriesKey, AdjustedIndicator]:
-        sources = self.sources
-        return adjusted_indicators(self.raw, sources.settings, self.runner, sources.models)
-
-    @cached_property
-    def trackers(self) -> dict[str, RegionTracker]:
-        sources = self.sources
-        if sources.settings.selection.core:
-            return {region: self.preliminary.trackers[region] for region in self.regions}
-        selected = selected_indicators(
-            self.adjusted, sources.inputs.volume, sources.settings, self.runner
-        )
-        return trackers(selected, self.regions, sources.settings, self.runner, sources.models)
-
-    @cached_property
-    def preliminary(self) -> Preliminary:
-        """Of every region: pooling and indicator selection read them all."""
-        sources = self.sources
-        return run_preliminary(sources.inputs, sources.settings, self.runner, sources.models)
+Context = dg.AssetExecutionContext
 
 
 @dataclass
@@ -73,60 +30,93 @@ class Launch:
     """One run's view of the project. Its steps share a process, so inputs are parsed once."""
 
     project: Project
-    method: str | None
-    _stages: dict[str, RegionalStages] = field(default_factory=dict)
+    method: str | None = None
+    _sources: dict[str, Sources] = field(default_factory=dict)
+    _steps_done: int = 0
+    _put_off: dg.Failure | None = None
 
     @cached_property
     def settings(self) -> Settings:
-        return self.project.settings(self.method)
+        """The project's own, whatever method is tried."""
+        return self.project.settings()
+
+    @cached_property
+    def trial(self) -> Settings | None:
+        tried = self.method not in (None, self.settings.method)
+        return self.project.settings(self.method) if tried else None
 
     def runner(self) -> Runner:
         return project_runner(self.project, self.settings)
 
-    def stages(self, vintage: str, regions: list[str]) -> RegionalStages:
-        if vintage not in self._stages:
-            runner = self.runner()
+    def sources(self, vintage: str) -> Sources:
+        """The vintage's inputs as they are now."""
+        if vintage not in self._sources:
             existing = self.project.vintage(vintage)
-            sources = with_models(project_sources(self.project, existing, self.settings), runner)
-            self._stages[vintage] = RegionalStages(sources, runner, tuple(regions))
-        return self._stages[vintage]
+            self._sources[vintage] = project_sources(self.project, existing, self.settings)
+        return self._sources[vintage]
 
-    def built(self, vintage: str) -> Release:
-        """The vintage by this launch's method: the release, or a newer build kept beside it."""
-        build = current_build(self.project, self.project.vintage(vintage), self.settings)
-        release, folder = self.project.release(vintage), self.project.build_folder(vintage, build)
-        if release is not None and release.build == build:
-            return release
-        if folder.exists():
-            return Release(folder)
-        if release is None or release.manifest["method"] != self.settings.method:
-            raise InputError(f"It is not built by {self.settings.method}. Launch balanced_gdp.")
-        return release
+    def recorded_sources(self, vintage: str) -> Sources:
+        """Those that its release is made from, which once it is signed no longer change."""
+        signed = self.signed(vintage)
+        return release_sources(signed) if signed else self.sources(vintage)
+
+    def signed(self, vintage: str) -> Release | None:
+        release = self.project.release(vintage)
+        return release if release and release.signature else None
+
+    def read_again(self) -> None:
+        self._sources.clear()
+        del self.settings
+
+    def put_off(self, failure: dg.Failure) -> None:
+        """Fail in the run's last step. Sooner, the release's later assets would show as failed."""
+        self._put_off = failure
+
+    @contextmanager
+    def step(self, context: Context, subject: str) -> Iterator[None]:
+        with plain_failures(subject):
+            if self.trial:
+                context.instance.add_run_tags(context.run.run_id, {TRIAL_TAG: self.trial.method})
+            yield
+        self._steps_done += 1
+        if self._put_off and self._steps_done >= len(context.job_def.nodes):
+            raise self._put_off
 
 
 Launched = dg.ResourceParam[Launch]
 
 
-def launch_resource(project: Project) -> dg.ResourceDefinition:
-    """The method is a resource's setting so that one choice holds for every step of a launch."""
-    method = dg.Field(
-        dg.Enum("Method", [dg.EnumValue(name) for name in (OWN_METHOD, *METHODS)]),
-        default_value=OWN_METHOD,
-        description="Any other method than the project's own gives a build, and no release.",
-    )
+def launch_resource(project: Project) -> dg.ConfigurableResource:
+    """The project is no field of it, or a launch's config could point a run at any folder."""
+    choices = (OWN_METHOD, *METHODS)
 
-    @dg.resource(config_schema={"method": method}, description=f"The project in {project.root}")
-    def launch(context: dg.InitResourceContext) -> Launch:
-        chosen = context.resource_config["method"]
-        return Launch(project, None if chosen == OWN_METHOD else chosen)
+    class LaunchResource(dg.ConfigurableResource):
+        """The method is a resource's setting, so that one choice holds for every step."""
 
-    return launch
+        method: Literal[choices] = Field(  # type: ignore[valid-type]
+            default=OWN_METHOD,
+            description="Another method than the project's own is a trial: see other_builds.",
+        )
+
+        def create_resource(self, context: dg.InitResourceContext) -> Launch:
+            return Launch(project, None if self.method == OWN_METHOD else self.method)
+
+    return LaunchResource()
+
+
+def in_backfill(context: Context) -> bool:
+    """A backfill counts as failed, and goes no further with, any partition that it did not make."""
+    return _BACKFILL_TAG in context.run.tags
+
+
+def failure(subject: str, error: RegionalGdpError) -> dg.Failure:
+    """The sentence that the command line would print."""
+    return dg.Failure(f"{subject}: {error}", allow_retries=False)
 
 
 @contextmanager
 def plain_failures(subject: str) -> Iterator[None]:
-    """Fail the step with the sentence that the command line would print."""
     try:
         yield
     except RegionalGdpError as error:
-        raise dg.Failure(f"{subject}: {error}", allow_retries=False) from None
+        raise failure(subject, error) from None

@@ -14,12 +14,15 @@ import dagster as dg
 from filelock import FileLock, Timeout
 
 from regional_gdp.errors import InputError
+from regional_gdp.orchestration.file_server import ADDRESS, HOST, serving_files
+from regional_gdp.orchestration.keys import LATEST_RELEASE
 from regional_gdp.orchestration.partitions import MANY_REGIONS, project_regions
-from regional_gdp.project.files import replace_file
+from regional_gdp.project.files import replace_file, sha256
 from regional_gdp.project.folders import Project
 
-HOST = "127.0.0.1"
 _SETTINGS = "dagster.yaml"
+# The hashes of our earlier templates: a file that nobody edited is brought up to date.
+_EARLIER_SETTINGS = ("cdaacac82450c82c",)
 _UNDER_WAY = [dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
 
 
@@ -42,8 +45,15 @@ def serve(project: Project, port: int, announce: Callable[[str], None]) -> None:
         os.environ.update(
             REGIONAL_GDP_PROJECT=str(root), DAGSTER_HOME=str(home), DAGSTER_DISABLE_TELEMETRY="1"
         )
-        announce(f"http://{HOST}:{port}")
-        _dagster_dev(home, port)
+        with serving_files(project, _next_port(port)) as files:
+            # Set beforehand where a proxy or a tunnel gives the files another address.
+            os.environ.setdefault(ADDRESS, files)
+            announce(
+                f"Starting on http://{HOST}:{port}. Ctrl-C stops it.\n"
+                f"The latest release: http://{HOST}:{port}/assets/{LATEST_RELEASE.path[0]}\n"
+                f"Its links lead to {files}, so a tunnel must forward that port too."
+            )
+            _dagster_dev(home, port)
 
 
 def _require_free(port: int) -> None:
@@ -52,6 +62,15 @@ def _require_free(port: int) -> None:
     except OSError as error:
         reason = os.strerror(error.errno or 0)
         raise InputError(f"Port {port}: {reason}. Choose another with --port.") from None
+
+
+def _next_port(port: int) -> int:
+    """The same one each time if it is free, since the record keeps its links. Else 0, for any."""
+    try:
+        socket.create_server((HOST, port + 1)).close()
+    except (OSError, OverflowError):
+        return 0
+    return port + 1
 
 
 def _given_home(folder: str) -> Path:
@@ -63,9 +82,10 @@ def _given_home(folder: str) -> Path:
 
 def _own_home(root: Path) -> Path:
     home = root / ".dagster"
-    if not (home / _SETTINGS).exists():
+    path = home / _SETTINGS
+    if not path.exists() or sha256(path.read_bytes())[:16] in _EARLIER_SETTINGS:
         template = resources.files("regional_gdp.orchestration") / _SETTINGS
-        replace_file(home / _SETTINGS, template.read_bytes())
+        replace_file(path, template.read_bytes())
     return home
 
 

@@ -71,6 +71,9 @@ class Chain:
     kept: KeptModels = NOTHING_KEPT
     only: Collection[str] | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "settings", for_regions(self.settings, self.inputs))
+
     @cached_property
     def raw(self) -> RawIndicators:
         return raw_indicators(self.inputs, self.settings, self.runner, self.only)

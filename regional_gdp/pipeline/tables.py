@@ -135,6 +135,7 @@ def _national(run: Run) -> pd.DataFrame:
         qoq=growth(volume, 1),
         yoy=growth(volume, 4),
         status=np.where(volume.index > run.inputs.national.index[-1], "forecast", "official"),
+        flash=volume.index.isin(run.inputs.flash),
     )
     return table.set_axis(volume.index.astype(str)).rename_axis("period").reset_index()
 

@@ -80,8 +80,9 @@ def explain_release(
 def update_explanation(release: Release, project: Project) -> None:
     """Before signing: another release may have been signed since this draft was explained."""
     if (release.folder / EXPLANATION).exists() and (baseline := baseline_of(release, project)):
-        explained = read_explanation(release)[1].table["since_signed"].iloc[0]
-        if baseline.signed_at != explained:
+        since, explanation = read_explanation(release)
+        signed_at = explanation.table["since_signed"].iloc[0]
+        if (since, signed_at) != (baseline.vintage, baseline.signed_at):
             explain_release(release, project)
 
 

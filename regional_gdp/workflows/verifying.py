@@ -51,7 +51,8 @@ def verify(
         return Verification(problems, intact=False, identical=False, software="")
     sources = release_sources(release)
     files = make_build(sources, Runner(compute=compute, progress=progress))
-    software, differences = _other_software(release), []
+    software = _other_software(release)
+    differences: list[str] = []
     for table, keys in _FIGURES.items():
         if (name := f"{table}.csv") not in release.manifest["files"]:
             continue

@@ -190,3 +190,12 @@ def test_between_releases_the_quarter_in_progress_is_shown_as_a_forecast(command
     assert "GDP growth in 2025Q4" in latest and "forecast" not in latest
     assert forecast.startswith("2026Q1, with 33% of its indicators observed")
     assert forecast.count("forecast") == 5
+
+
+def test_a_flash_is_marked_in_the_release_and_in_the_closing_table(command, inputs, tmp_path):
+    command("init", "p")
+    command("add", inputs, "--flash", "0.6", "--vintage", "2026-04-30", "--project", "p")
+    nation = command("run", "--project", "p", *QUICK).out.splitlines()[-1]
+    assert nation.split()[1:3] == ["Nation", "0.6"] and nation.split()[-1] == "flash"
+    (path,) = tmp_path.glob("p/builds/*/*/national.csv")
+    assert pd.read_csv(path).query("flash")["period"].tolist() == ["2026Q1"]

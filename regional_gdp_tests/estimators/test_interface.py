@@ -48,8 +48,7 @@ def test_a_new_method_runs_through_dagster(registered, deployment):
     regional = deployment.launch(
         "estimate_regions", f"R1|{SECOND}", f"R4|{SECOND}", config=by_method("drift")
     )
-    (request,) = deployment.following(regional)
-    assert deployment.submit(request, assets=["balanced_gdp"]).success
+    assert regional.success
     assert [build.manifest["method"] for build in deployment.project.builds(SECOND)] == ["drift"]
 
 

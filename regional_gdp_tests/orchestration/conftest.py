@@ -12,12 +12,16 @@ def shared_instance():
 
 
 @pytest.fixture
-def instance(shared_instance):
-    """An empty instance. Making one takes as long as most tests."""
+def instance(request, shared_instance):
+    """An empty instance. Making one takes as long as most tests, so only "on disk" does."""
+    if hasattr(request, "param"):
+        with dg.instance_for_test() as own:
+            yield own
+        return
     for vintage in shared_instance.get_dynamic_partitions("vintage"):
         shared_instance.delete_dynamic_partition("vintage", vintage)
     shared_instance.wipe()
-    return shared_instance
+    yield shared_instance
 
 
 @pytest.fixture

@@ -1,11 +1,16 @@
 """A project under Dagster in this process: launching runs and ticking sensors."""
 
 import shutil
+from datetime import UTC, datetime
 
 import dagster as dg
+from dagster._core.definitions.data_version import CachingStaleStatusResolver
+from dagster._core.definitions.partitions.context import partition_loading_context
+from dagster._core.loader import LoadingContextForTest
 
 from regional_gdp.orchestration.factory import build_definitions
 from regional_gdp.orchestration.partitions import RANGE_END, RANGE_START
+from regional_gdp_tests.orchestration.record import Record, plain
 
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
@@ -17,7 +22,7 @@ def by_method(method):
 class Deployment:
     def __init__(self, project, instance, settle_seconds=0):
         self.project, self.instance, self.settle_seconds = project, instance, settle_seconds
-        self.cursor = None
+        self.cursor = self.automation = None
         self.reload()
 
     @classmethod
@@ -27,26 +32,41 @@ class Deployment:
         instance.add_dynamic_partitions("vintage", project.vintages())
         return cls(project, instance)
 
+    @property
+    def record(self):
+        return Record(self.instance)
+
     def reload(self):
         self.defs = build_definitions(self.project.root, self.settle_seconds)
 
-    def launch(self, job, first=None, last=None, *, assets=None, config=None, tags=None):
+    def launch(
+        self, job, first=None, last=None, *, assets=None, config=None, tags=None, checks=None
+    ):
         """One run, of a partition or of a range."""
         tags = dict(tags or {})
         if last:
             tags, first = tags | {RANGE_START: first, RANGE_END: last}, None
-        return self.defs.resolve_job_def(job).execute_in_process(
+        job = self.defs.resolve_job_def(job)
+        if assets:
+            keys = {dg.AssetKey.from_coercible(asset) for asset in assets}
+            job = job.get_subset(asset_selection=keys, asset_check_selection=checks)
+        return job.execute_in_process(
             QUIET | (config or {}),
             self.instance,
             partition_key=first,
             tags=tags,
-            asset_selection=assets and [dg.AssetKey(asset) for asset in assets],
             raise_on_error=False,
         )
 
-    def submit(self, request, assets=None):
-        options = {"assets": assets, "config": request.run_config, "tags": request.tags}
+    def submit(self, request):
+        checks = request.asset_check_keys and set(request.asset_check_keys)
+        options = {"assets": request.asset_selection, "checks": checks, "tags": request.tags}
         return self.launch(request.job_name, request.partition_key, **options)
+
+    def backfill(self, vintage, assets=("balanced_gdp",), config=None):
+        """A run as a backfill launches it: for a range, with no partition key."""
+        options = {"assets": assets, "config": config, "tags": {"dagster/backfill": "abc"}}
+        return self.launch("__ASSET_JOB", vintage, vintage, **options)
 
     def tick(self, sensor="new_vintages"):
         # As the daemon does. Without it, a request cannot name a partition that its tick adds.
@@ -63,6 +83,8 @@ class Deployment:
             else:
                 for vintage in change.partition_keys:
                     self.instance.delete_dynamic_partition("vintage", vintage)
+        for event in tick.asset_events:
+            self.instance.report_runless_asset_event(event)
         return tick
 
     def settle(self):
@@ -70,22 +92,43 @@ class Deployment:
         assert not self.tick().run_requests
         return self.tick()
 
-    def following(self, result):
-        """The runs that the success of a run sets off."""
-        context = dg.build_run_status_sensor_context(
-            "follow_through", result.get_run_success_event(), self.instance, result.dagster_run
+    def following(self):
+        """The vintages of each asset that follow_through asks for, since it was last called."""
+        self.automation = dg.evaluate_automation_conditions(
+            self.defs,
+            self.instance,
+            dg.AssetSelection.all(),
+            cursor=self.automation and self.automation.cursor,
         )
-        requests = self.defs.resolve_sensor_def("follow_through")(context)
-        return [] if isinstance(requests, dg.SkipReason) else requests
+        with partition_loading_context(datetime.now(UTC), self.instance):
+            asked = {
+                result.key.path[-1]: result.true_subset.expensively_compute_partition_keys()
+                for result in self.automation.results
+            }
+        return {asset: sorted(vintages) for asset, vintages in asked.items() if vintages}
+
+    def stale(self, asset, partition):
+        """Why the UI calls a partition unsynced: its parents' names, or "code"."""
+        graph = self.defs.resolve_asset_graph()
+        resolver = CachingStaleStatusResolver(
+            self.instance, graph, LoadingContextForTest(self.instance)
+        )
+        causes = resolver.get_stale_causes(dg.AssetKey(asset), partition)
+        return sorted({c.dependency.asset_key.path[-1] if c.dependency else "code" for c in causes})
 
 
 def shown(result, asset):
     """The metadata of each partition that a run made."""
-    made_by_run = result.asset_materializations_for_node(asset)
-    return {
-        made.partition: {name: value.value for name, value in made.metadata.items()}
-        for made in sorted(made_by_run, key=lambda made: made.partition)
+    events = (
+        event.event_specific_data.materialization
+        for event in result.get_asset_materialization_events()
+    )
+    made = {
+        event.partition: plain(event.metadata)
+        for event in events
+        if event.asset_key.path == [asset]
     }
+    return dict(sorted(made.items()))
 
 
 def checked(result):

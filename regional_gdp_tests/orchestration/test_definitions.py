@@ -7,12 +7,13 @@ from pathlib import Path
 import dagster as dg
 import pytest
 
+from regional_gdp.inputs import TABLES
 from regional_gdp.orchestration.factory import build_definitions
 from regional_gdp.orchestration.partitions import (
+    keys_by_vintage,
     partition_key,
     project_regions,
     region_partitions,
-    regions_by_vintage,
 )
 from regional_gdp.project.folders import Project
 from regional_gdp.project.table_files import csv_bytes
@@ -35,7 +36,10 @@ def test_the_example_project_has_the_documented_assets_jobs_and_sensors():
         node.key.to_user_string(): sorted(key.to_user_string() for key in node.parent_keys)
         for node in graph.asset_nodes
     }
-    assert parents == {
+    stages = {
+        key: [p for p in own if "/" not in p] for key, own in parents.items() if "/" not in key
+    }
+    assert stages == {
         "raw_indicators": [],
         "adjusted_indicators": ["raw_indicators"],
         "trackers": ["adjusted_indicators"],
@@ -44,7 +48,14 @@ def test_the_example_project_has_the_documented_assets_jobs_and_sensors():
         "explanation": ["balanced_gdp"],
         "report": ["balanced_gdp", "explanation"],
         "cycles": ["balanced_gdp"],
+        "subregion_gdp": ["balanced_gdp"],
+        "per_head": ["balanced_gdp"],
+        "other_builds": ["unbalanced_gdp"],
+        "latest_release": ["report"],
     }
+    readers = {name: {k for k in parents if f"inputs/{name}" in parents[k]} for name in TABLES}
+    assert all(readers.values()) and readers["indicators"] == {"raw_indicators"}
+    assert readers["national"] == readers["annual"] == {"unbalanced_gdp", "balanced_gdp"}
     assert all(node.description for node in graph.asset_nodes)
     assert {job.name for job in defs.resolve_all_job_defs()} == {"__ASSET_JOB", *JOBS}
     assert {sensor.name: sensor.default_status.name for sensor in defs.sensors} == {
@@ -96,7 +107,7 @@ def test_any_region_code_can_be_a_partition():
     static = region_partitions(codes).get_partitions_def_for_dimension("region")
     keys = [f"{key}|{FIRST}" for key in static.get_partition_keys()]
     assert keys == [partition_key(code, FIRST) for code in codes]
-    assert regions_by_vintage(keys) == {FIRST: codes}
+    assert list(keys_by_vintage(keys)[FIRST]) == codes
 
 
 @pytest.mark.parametrize(

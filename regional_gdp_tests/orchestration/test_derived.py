@@ -2,8 +2,9 @@
 
 import pytest
 
-from regional_gdp.orchestration import derived
-from regional_gdp_tests.orchestration.deployment import by_method, checked, failure, shown
+from regional_gdp.orchestration.assets import derived
+from regional_gdp.workflows import explaining
+from regional_gdp_tests.orchestration.deployment import checked, failure, shown
 from regional_gdp_tests.workflows.projects import FIRST, SECOND, set_settings
 
 pytestmark = pytest.mark.slow
@@ -14,16 +15,19 @@ def names(release):
 
 
 def test_the_report_and_explanation_follow_a_release_and_cycles_wait_to_be_asked(deployment):
-    (request,) = deployment.following(deployment.launch("release", SECOND, assets=["balanced_gdp"]))
-    result = deployment.submit(request)
-    assert deployment.following(result) == []
+    deployment.following()
+    deployment.launch("release", SECOND, assets=["balanced_gdp"])
+    asked = deployment.following()
+    assert asked["explanation"] == asked["report"] == [SECOND] and "cycles" not in asked
+    result = deployment.launch("__ASSET_JOB", SECOND, assets=asked)
+    assert deployment.following() == {}
     assert shown(result, "explanation")[SECOND]["since"] == FIRST
     release = deployment.project.release(SECOND)
     assert {"explanation.csv", "report.html", "gdp.xlsx"} <= names(release)
     assert "cycles.json" not in names(release)
 
     result = deployment.launch("__ASSET_JOB", SECOND, assets=["cycles"])
-    assert "| R1 |" in shown(result, "cycles")[SECOND]["latest_recessions"]
+    assert shown(result, "cycles")[SECOND]["latest_recessions"][0]["region"] == "R1"
     assert "cycles_recessions.csv" in names(release)
 
 
@@ -47,7 +51,7 @@ def test_a_failed_report_loses_no_estimate(deployment):
 
 
 def test_a_fault_in_the_explanation_loses_neither_estimate_nor_report(deployment, monkeypatch):
-    monkeypatch.setattr(derived, "explain_release", lambda *_: 1 / 0)
+    monkeypatch.setattr(explaining, "explain_release", lambda *_: 1 / 0)
     assert (
         "division by zero" in checked(deployment.launch("release", SECOND))["explained"].description
     )
@@ -55,10 +59,14 @@ def test_a_fault_in_the_explanation_loses_neither_estimate_nor_report(deployment
     assert not deployment.project.release(SECOND).damaged_files()
 
 
-def test_another_methods_report_goes_with_its_build_and_not_into_the_release(deployment):
-    deployment.launch("release", SECOND, assets=["balanced_gdp"])
-    other = by_method("national")
-    assert "Launch balanced_gdp" in failure(deployment.launch("write_report", SECOND, config=other))
-    assert deployment.launch("release", SECOND, config=other).success
-    assert "report.html" in names(deployment.project.builds(SECOND)[-1])
-    assert "report.html" not in names(deployment.project.release(SECOND))
+def test_a_report_needs_a_release(deployment):
+    assert "Launch balanced_gdp" in failure(deployment.launch("write_report", SECOND))
+
+
+def test_a_table_of_the_release_becomes_an_asset_by_one_line(deployment, monkeypatch):
+    monkeypatch.setitem(derived.RELEASE_TABLES, "contributions", "Points of national growth.")
+    deployment.reload()
+    result = deployment.launch("__ASSET_JOB", SECOND, assets=["balanced_gdp", "contributions"])
+    assert len(shown(result, "contributions")[SECOND]["latest_quarter"]) == 4
+    hashes = deployment.project.release(SECOND).manifest["files"]
+    assert deployment.record.version("contributions", SECOND) == hashes["contributions.csv"]

@@ -55,7 +55,7 @@ def test_news_at_the_publisher_is_fetched_once_and_handed_to_the_vintage_sensor(
     assert not deployment.tick("publisher").run_requests
     fetched = deployment.project.vintages()[-1]
     assert fetched > SECOND
-    assert deployment.settle().run_requests[-1].run_key.startswith(fetched)
+    assert deployment.settle().run_requests[0].run_key.startswith(fetched)
 
 
 def test_a_publisher_that_fails_is_a_skipped_tick_and_no_vintage(deployment, reply):

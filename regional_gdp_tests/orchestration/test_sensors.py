@@ -8,13 +8,13 @@ import dagster as dg
 import pytest
 
 from regional_gdp.notes import Note
-from regional_gdp.orchestration import watching
 from regional_gdp.orchestration.partitions import RANGE_END, RANGE_START
+from regional_gdp.orchestration.sensors import watching
 from regional_gdp.project.merge_log import MERGE_LOG, log_bytes
 from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows.starting import init_project
 from regional_gdp_tests.economies import small, write_folder
-from regional_gdp_tests.orchestration.deployment import Deployment
+from regional_gdp_tests.orchestration.deployment import Deployment, by_method, shown
 from regional_gdp_tests.workflows.projects import (
     FIRST,
     SECOND,
@@ -37,7 +37,7 @@ def drop(project, content, vintage=THIRD, name="national.csv"):
 
 
 def launched(tick):
-    return [request.run_key.partition(":")[0] for request in tick.run_requests]
+    return sorted(request.run_key.partition(":")[0] for request in tick.run_requests)
 
 
 @pytest.fixture
@@ -53,8 +53,10 @@ def test_a_new_national_file_becomes_a_partition_and_a_draft(watched):
     (request,) = watched.settle().run_requests
     assert watched.instance.get_dynamic_partitions("vintage") == [FIRST, SECOND, THIRD]
     assert (request.tags[RANGE_START], request.tags[RANGE_END]) == (f"R1|{THIRD}", f"R4|{THIRD}")
-    (balancing,) = watched.following(watched.submit(request))
-    assert watched.following(watched.submit(balancing)) == []
+    watched.following()
+    watched.submit(request)
+    assert watched.following() == {"balanced_gdp": [THIRD]}
+    watched.launch("release", THIRD, assets=["balanced_gdp"])
     assert watched.project.release(THIRD).read("inputs/national.csv") == national()
 
 
@@ -120,13 +122,15 @@ def test_a_corrected_file_rebuilds_the_vintages_that_inherit_it(watched):
     assert launched(watched.settle()) == [FIRST, SECOND]
 
 
-def test_a_bad_vintage_is_skipped_with_the_reason_and_blocks_no_later_one(watched):
+@pytest.mark.slow
+@pytest.mark.parametrize("instance", ["on disk"], indirect=True)
+def test_a_bad_vintage_is_tried_once_and_blocks_no_later_one(watched):
     drop(watched.project, b"period,volume\n2024Q1,100\n2024Q1,101\n")
     drop(watched.project, national(), FOURTH)
     (watched.project.root / "vintages" / "latest").mkdir()
-    assert launched(watched.settle()) == [FOURTH]
+    assert launched(watched.settle()) == [THIRD, FOURTH]
     reason = watched.tick().skip_message
-    assert f"{THIRD} is skipped: {THIRD}/national.csv, row" in reason
+    assert f"{THIRD} cannot be built: {THIRD}/national.csv, row" in reason
     assert "vintages/latest is skipped" in reason
     drop(watched.project, national())
     assert launched(watched.settle()) == [THIRD]
@@ -183,22 +187,37 @@ def test_the_first_vintage_of_an_empty_project_is_released_and_a_reload_asked(tm
 
 
 def test_a_run_of_two_vintages_balances_each(deployment):
-    result = deployment.launch("estimate_regions", f"R2|{FIRST}", f"R2|{SECOND}")
-    assert [request.partition_key for request in deployment.following(result)] == [FIRST, SECOND]
+    deployment.following()
+    deployment.launch("estimate_regions", f"R2|{FIRST}", f"R2|{SECOND}")
+    assert deployment.following() == {"balanced_gdp": [FIRST, SECOND]}
+    assert deployment.following() == {}
 
 
-def test_a_run_that_stops_before_gdp_balances_nothing(deployment):
-    result = deployment.launch("estimate_regions", f"R2|{FIRST}", assets=["raw_indicators"])
-    assert deployment.following(result) == []
+@pytest.mark.parametrize(
+    "options", [{"assets": ["raw_indicators"]}, {"config": by_method("national")}]
+)
+def test_a_trial_or_a_run_that_stops_before_gdp_balances_nothing(deployment, options):
+    deployment.settle()
+    deployment.following()
+    assert deployment.launch("estimate_regions", f"R2|{FIRST}", **options).success
+    assert deployment.following() == {}
 
 
-@pytest.mark.parametrize(("last", "runs"), [("unbalanced_gdp", 1), ("balanced_gdp", 0)])
-def test_a_backfill_balances_a_vintage_once(deployment, monkeypatch, last, runs):
-    backfill = SimpleNamespace(asset_selection=[dg.AssetKey(last)])
-    monkeypatch.setattr(deployment.instance, "get_backfill", lambda _: backfill)
-    keys = set()
-    for region in ("R1", "R2"):
-        tags = {"dagster/backfill": "abc"}
-        result = deployment.launch("estimate_regions", f"{region}|{FIRST}", tags=tags)
-        keys |= {request.run_key for request in deployment.following(result)}
-    assert len(keys) == runs
+def test_the_newest_vintage_is_first_in_the_queue(project, instance):
+    requests = Deployment(project, instance).settle().run_requests
+    assert [request.tags.get("dagster/priority") for request in requests] == ["10", None]
+    assert requests[0].run_key.startswith(SECOND)
+
+
+def test_a_vintage_that_arrives_late_is_built_and_so_are_those_that_now_inherit_from_it(watched):
+    drop(watched.project, national(), FOURTH)
+    assert launched(watched.settle()) == [FOURTH]
+    build(watched.project, FOURTH)
+    late = revised("annual", "volume", 1.002, region="R2", year=2024)["annual.csv"]
+    drop(watched.project, late, THIRD, "annual.csv")
+    tick = watched.settle()
+    assert launched(tick) == [THIRD, FOURTH]
+    for request in tick.run_requests:
+        made = shown(watched.submit(request), "unbalanced_gdp")
+        assert {key.partition("|")[2] for key in made} == {request.run_key.partition(":")[0]}
+    assert watched.record.shown("latest_release")["vintage"] == FOURTH

@@ -1,18 +1,25 @@
 """Deciding which vintages to build, from the files in the project and what was seen before."""
 
 import json
+import os
 import time
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from regional_gdp.errors import InputError
-from regional_gdp.inputs import TABLES, find_tables
+from regional_gdp.inputs import TABLES
+from regional_gdp.inputs.files import table_of
+from regional_gdp.orchestration.file_server import ADDRESS
 from regional_gdp.pipeline.scope import check_settings
-from regional_gdp.pipeline.settings import RefreshSettings, Settings
+from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.settings_file import SETTINGS_FILE, recorded_settings
 from regional_gdp.project.folders import Project
+from regional_gdp.project.release import MANIFEST, SIGNATURE
 from regional_gdp.project.sources import Sources, project_sources
+from regional_gdp.store.code_version import code_version
 from regional_gdp.store.encoding import fingerprint
+from regional_gdp.workflows.reporting import REPORT
 
 SETTLE_SECONDS = 15
 # Dagster ends a tick after a minute. What is not read by this time waits for the next.
@@ -20,6 +27,7 @@ _TICK_SECONDS = 20
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".download", ".tmp")
 _MOST_PROBLEMS = 3
 _CURSOR_FORMAT = 1
+_BROKEN = "broken-"
 
 
 @dataclass(frozen=True)
@@ -30,16 +38,21 @@ class Sighting:
     since: float = 0.0
     read: bool = False
     problem: str = ""
-    content: str = ""  # the hash of the last sound inputs and settings
+    content: str = ""  # the hash of the inputs and settings last read, or of their problem
+    shown: str = ""  # the stamp of all that its state in the UI was last made from
 
 
 @dataclass
 class Findings:
-    """``ready`` has a key for each vintage to build, which is new each time that it is ready."""
+    """``ready`` has a key for each vintage to build, which is new each time that it is ready.
+
+    One that cannot be read is ready too: its run fails, and so shows the problem.
+    """
 
     seen: dict[str, Sighting] = field(default_factory=dict)
     ready: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    to_show: list[str] = field(default_factory=list)
 
     @property
     def cursor(self) -> str:
@@ -51,7 +64,7 @@ def survey_project(project: Project, cursor: str | None, settle_seconds: float) 
     """Look at every vintage. A file is read only when it has changed and then stood still."""
     settings, before, started = project.settings(), _sightings(cursor), time.time()
     survey = Findings()
-    for vintage in project.vintages():
+    for vintage in reversed(project.vintages()):  # The newest matters most.
         last = before.get(vintage, Sighting())
         try:
             stamp = _stamp(project, vintage)
@@ -65,11 +78,15 @@ def survey_project(project: Project, cursor: str | None, settle_seconds: float) 
             seen = Sighting(stamp, time.time(), content=last.content)
         elif settled and not last.read and time.time() - started < _TICK_SECONDS:
             seen, build = _read(project, vintage, settings, last)
+        shown = fingerprint((stamp, _release_stamp(project, vintage)))[:16]
+        if seen.read and shown != seen.shown and time.time() - started < _TICK_SECONDS:
+            seen = replace(seen, shown=shown)
+            survey.to_show.append(vintage)
         survey.seen[vintage] = seen
         if build:
             survey.ready[vintage] = f"{vintage}:{seen.content}:{seen.since:.6f}"
         elif seen.problem:
-            survey.remarks.append(f"{vintage} is skipped: {seen.problem}")
+            survey.remarks.append(f"{vintage} cannot be built: {seen.problem}")
         elif not seen.read:
             survey.remarks.append(f"{vintage} waits until its files have stopped changing.")
     survey.remarks += [
@@ -93,9 +110,23 @@ def _stamp(project: Project, vintage: str) -> str:
     folder = project.folder(vintage)
     if copying := [path.name for path in sorted(folder.iterdir()) if _is_unfinished(path)]:
         raise InputError(f"{copying[0]} is still being copied. If it is left over, delete it.")
-    if not find_tables(folder):
+    if not (own := [path for path in sorted(folder.iterdir()) if table_of(path.name)]):
         raise InputError("it holds no input file yet, such as national.csv.")
-    paths = [*project.resolve(vintage).values(), *project.root.glob(SETTINGS_FILE)]
+    with suppress(InputError):  # Two files for one table are told of when the vintage is read.
+        own = list(project.resolve(vintage).values())
+    return _stamp_of([*own, *project.root.glob(SETTINGS_FILE)])
+
+
+def _release_stamp(project: Project, vintage: str) -> tuple[str, ...]:
+    paths = (project.release_folder(vintage) / name for name in (MANIFEST, SIGNATURE, REPORT))
+    try:
+        files = _stamp_of([path for path in paths if path.exists()])
+    except OSError:  # It is being replaced.
+        files = ""
+    return files, code_version(), os.environ.get(ADDRESS, "")
+
+
+def _stamp_of(paths: list[Path]) -> str:
     states = [(path.as_posix(), path.stat()) for path in paths]
     return fingerprint(tuple((p, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for p, s in states))[:16]
 
@@ -111,14 +142,17 @@ def _read(
 ) -> tuple[Sighting, bool]:
     """What the vintage now holds, and whether to build it."""
     try:
-        sources = project_sources(project, vintage, replace(settings, refresh=RefreshSettings()))
+        sources = project_sources(project, vintage, settings)
         content = fingerprint((sources.hashes, recorded_settings(settings)))[:16]
         # A change of settings alone rebuilds no release, but retries a vintage that has none.
-        build = content != last.content and not (last.content and _is_released(project, sources))
+        was_sound = last.content and not last.content.startswith(_BROKEN)
+        build = content != last.content and not (was_sound and _is_released(project, sources))
         if build:
             check_settings(settings, sources.inputs)
     except InputError as error:
-        return replace(last, read=True, problem=" ".join(error.problems[:_MOST_PROBLEMS])), False
+        problem = " ".join(error.problems[:_MOST_PROBLEMS])
+        content = _BROKEN + fingerprint(problem)[:8]
+        return replace(last, read=True, problem=problem, content=content), content != last.content
     return replace(last, read=True, content=content), build
 
 

@@ -1,0 +1,51 @@
+"""A partition's data version, and those of what it was made from, as Dagster's event tags.
+
+From these Dagster finds what is out of date. It would write them itself, but alike for all the
+partitions of a run, and as if each had been made from the latest inputs, as no signed one is.
+"""
+
+from collections.abc import Mapping
+
+import dagster as dg
+
+DATA_VERSION = "dagster/data_version"
+CODE_VERSION = "dagster/code_version"
+
+_LOOKED_BACK = 50
+# For an input that was never seen in the state that was used: any later sighting is news.
+_BEFORE_ALL = 1
+
+
+def version_of(record: dg.EventLogRecord) -> str | None:
+    event = record.asset_observation or record.asset_materialization
+    return (event.tags or {}).get(DATA_VERSION) if event else None
+
+
+def version_tags(data: str, code: str) -> dict[str, str]:
+    return {DATA_VERSION: data, CODE_VERSION: code}
+
+
+def made_from(parent: dg.AssetKey, version: str, event: int) -> dict[str, str]:
+    name = parent.to_user_string()
+    return {
+        f"dagster/input_data_version/{name}": version,
+        f"dagster/input_event_pointer/{name}": str(event),
+    }
+
+
+def made_from_inputs(
+    instance: dg.DagsterInstance, vintage: str, used: Mapping[dg.AssetKey, str]
+) -> dict[str, str]:
+    tags: dict[str, str] = {}
+    for key, version in used.items():
+        own = dg.AssetRecordsFilter(key, asset_partitions=[vintage])
+        seen = instance.fetch_observations(own, limit=_LOOKED_BACK).records
+        same = (record.storage_id for record in seen if version_of(record) == version)
+        tags |= made_from(key, version, next(same, _BEFORE_ALL))
+    return tags
+
+
+def last_made(instance: dg.DagsterInstance, key: dg.AssetKey) -> int:
+    """The latest event of an asset, which is no earlier than that of any of its partitions."""
+    records = instance.fetch_materializations(key, limit=1).records
+    return records[0].storage_id if records else _BEFORE_ALL

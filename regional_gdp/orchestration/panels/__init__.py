@@ -1,0 +1,1 @@
+"""What an analyst reads about each partition in the UI."""

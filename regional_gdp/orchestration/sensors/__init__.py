@@ -1,0 +1,1 @@
+"""Watching the project's folders, and the publisher, for something to build."""
