@@ -21,6 +21,7 @@ class IndicatorMeta:
     deflator: str | None = None
     lag_days: int | None = None
     role: Literal["indicator", "deflator", "sector"] = "indicator"
+    sector: str = ""
     unit: str = ""
     source: str = ""
     name_en: str = ""

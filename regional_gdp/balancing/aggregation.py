@@ -82,11 +82,17 @@ def contributions(balance: Balance, rate: Literal["qoq", "yoy", "annual"] = "qoq
         index, values, per_year = years, means, 1
     prices, average = (by_period(table, per_year, len(values)) for table in (prices, average))
     total = (prices * values).sum(axis=1, keepdims=True)
+    parts = parts_of_growth(prices, values, total, average, lag)
+    return pd.DataFrame(parts, index, balance.values.columns)
+
+
+def parts_of_growth(prices: Array, values: Array, total: Array, average: Array, lag: int) -> Array:
+    """The formula of `contributions`, in points, with ``average`` for ``Y / X``."""
     now, then = slice(lag, None), slice(None, -lag)
     parts = np.full_like(values, np.nan)
     parts[now] = prices[now] * (values[now] - values[then]) / total[then]
     parts[now] += (prices[now] - prices[then]) * (values / total - average)[then]
-    return pd.DataFrame(100 * parts, index, balance.values.columns)
+    return 100 * parts
 
 
 def _members(members: Sequence[str], regions: pd.Index) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 Source = Literal["annual", "national", "group", "quarterly", "target"]
@@ -45,7 +46,14 @@ def from_source(constraints: Iterable[Constraint], source: Source) -> list[Const
 
 def annual_figures(constraints: Iterable[Constraint]) -> pd.DataFrame:
     """Years by regions."""
-    return pd.DataFrame({own.members[0]: own.figures for own in from_source(constraints, "annual")})
+    figures = {own.members[0]: own.figures for own in from_source(constraints, "annual")}
+    years = next(iter(figures.values())).index
+    if not all(own.index.is_(years) for own in figures.values()):
+        return pd.DataFrame(figures)
+    # Aligning a thousand equal indexes would take longer than balancing them.
+    return pd.DataFrame(
+        np.array([own.to_numpy() for own in figures.values()]).T, years, list(figures)
+    )
 
 
 def national_figures(constraints: Iterable[Constraint]) -> pd.Series:

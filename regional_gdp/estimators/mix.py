@@ -23,24 +23,32 @@ Estimate = Callable[[Evidence], Paths]
 _WEAK = 0.3
 
 
-def on_the_mix(estimate: Estimate, *, if_shrunk: bool = False) -> Estimate:
-    """``if_shrunk`` is for the papers' methods, whose unshrunk regressions correct no path."""
+def on_the_mix(
+    estimate: Estimate, *, if_shrunk: bool = False, own_shocks: bool = False
+) -> Estimate:
+    """``if_shrunk`` is for the papers' methods, whose unshrunk regressions correct no path.
+
+    ``own_shocks`` is for a model that learns by itself how much a shock leaves unexplained.
+    """
 
     def estimate_on_the_mix(evidence: Evidence) -> Paths:
         wanted = evidence.use_mix and (evidence.tracker.shrink or not if_shrunk)
         if evidence.sectors is None or not wanted:
             return estimate(evidence)
-        paths = around_the_mix(estimate, evidence, evidence.sectors)
+        paths = around_the_mix(estimate, evidence, evidence.sectors, own_shocks)
         departure = Note("methods.departure", note=Note("methods.mix"))
         return replace(paths, notes=(departure, *paths.notes)) if if_shrunk else paths
 
     return estimate_on_the_mix
 
 
-def around_the_mix(estimate: Estimate, evidence: Evidence, accounts: SectorAccounts) -> Paths:
+def around_the_mix(
+    estimate: Estimate, evidence: Evidence, accounts: SectorAccounts, own_shocks: bool = False
+) -> Paths:
     volume, nation = evidence.inputs.volume, evidence.nation
     by_sector = mix_by_sector(accounts)
-    nation = replace(nation, variance=_shocks_left(nation.variance, by_sector.sum(axis=2)))
+    if not own_shocks:
+        nation = replace(nation, variance=_shocks_left(nation.variance, by_sector.sum(axis=2)))
     walk = Walk(volume, nation.volume, nation.variance.to_numpy())
     weight = _weight(walk, by_sector.sum(axis=2).cumsum(axis=0))
     by_sector *= weight

@@ -66,5 +66,9 @@ def estimate(evidence: Evidence) -> Paths:
 
 
 METHOD = Estimator(
-    "pooled", "pooled", on_the_mix(estimate), by_quarter, title=Note("methods.pooled")
+    "pooled",
+    "pooled",
+    on_the_mix(estimate, own_shocks=True),
+    by_quarter,
+    title=Note("methods.pooled"),
 )

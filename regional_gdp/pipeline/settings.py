@@ -41,6 +41,7 @@ class IndicatorSettings:
     deflator: str | None = None
     seasonally_adjusted: bool | None = None
     end_of_quarter: bool = False
+    sector: str | None = None
     seasonal: SeasonalOptions = field(default_factory=SeasonalOptions)
     regions: dict[str, "IndicatorSettings"] = field(default_factory=dict)
 

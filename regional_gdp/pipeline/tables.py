@@ -62,7 +62,7 @@ def gdp_table(run: Run) -> pd.DataFrame:
             "volume": values,
             "qoq": growth(values, 1),
             "yoy": growth(values, 4),
-            "status": _status(run),
+            "status": status_of(run),
             "coverage": run.balanced.coverage,
             "qoq_low": bands.qoq_low,
             "qoq_high": bands.qoq_high,
@@ -91,7 +91,7 @@ def stacked(columns: Mapping[str, pd.DataFrame], time: str = "period") -> pd.Dat
     return pd.DataFrame(keys | cells)
 
 
-def _status(run: Run) -> pd.DataFrame:
+def status_of(run: Run) -> pd.DataFrame:
     values, inputs = run.balanced.values, run.inputs
     years = values.index.asfreq("Y")
     official = inputs.volume.reindex(years).notna().to_numpy()

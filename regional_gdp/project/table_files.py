@@ -13,6 +13,7 @@ _PARQUET_ONLY = ("indicators",)
 _TEXT_COLUMNS = (
     "region",
     "parent",
+    "sector",
     "other",
     "name",
     "indicator",

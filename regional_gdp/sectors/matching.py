@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
+from regional_gdp.arrays import Array
 from regional_gdp.notes import Note
 from regional_gdp.text import fold
 
@@ -115,7 +116,8 @@ def _activities(
         nominal = side.nominal[usable[side.name]].rename(columns=fold)
         nominal = nominal.loc[:, ~nominal.columns.duplicated()]
         for whole, members in parts.items():
-            if {whole, *members} <= {*nominal} and not _adds_up(nominal, whole, members):
+            family = [whole, *members]
+            if {*family} <= {*nominal} and not _adds_up(nominal[family].to_numpy()):
                 rest.add(whole)
         parts = _sums(nominal) | parts
 
@@ -150,9 +152,9 @@ def _by_letters(label: str) -> Activities:
     return frozenset([fold(label)])
 
 
-def _adds_up(nominal: pd.DataFrame, whole: str, parts: list[str]) -> bool:
-    """True too if no row has them all."""
-    rows = nominal[[whole, *parts]].dropna().to_numpy()
+def _adds_up(rows: Array) -> bool:
+    """Whether the first column is the sum of the others, in the rows that have them all."""
+    rows = rows[np.isfinite(rows).all(axis=1)]
     return bool(np.abs(rows[:, 1:].sum(axis=1) - rows[:, 0]).sum() <= _ROUNDING * rows[:, 0].sum())
 
 
@@ -165,9 +167,9 @@ def _sums(nominal: pd.DataFrame) -> dict[str, list[str]]:
         own = values[:, column]
         below = [leaf for leaf in leaves if (values[:, leaf] <= own).all()]
         if 1 < len(below) < len(own) and values[:, below].sum() >= (1 - _ROUNDING) * own.sum() > 0:
-            parts = list(nominal.columns[below][nnls(values[:, below], own)[0] > 0.5])
-            if len(parts) > 1 and _adds_up(nominal, nominal.columns[column], parts):
-                sums[nominal.columns[column]] = parts
+            parts = np.array(below)[nnls(values[:, below], own)[0] > 0.5]
+            if len(parts) > 1 and _adds_up(values[:, [column, *parts]]):
+                sums[nominal.columns[column]] = list(nominal.columns[parts])
                 continue
         leaves.append(column)
     return sums

@@ -27,6 +27,8 @@ _NIL = 1e-12
 _SLACK = 1e-3
 # A cell's variance is shrunk as if it had this many more years, each like its sector's median.
 _PRIOR_YEARS = 4
+# The variance of a published quarter, which is not to move, beside 1 for the others.
+_RIGID = 1e-9
 _ROUNDS = 3
 
 
@@ -40,8 +42,8 @@ class ValueAdded:
     def stacked(self, table: str) -> Array:
         """One of the balances' tables, as periods by regions by sectors, with its zeros."""
         figures = np.dstack([getattr(own, table) for own in self.balances.values()])
-        nil = self.accounts.cells.volume == 0
-        return figures * ~(by_period(nil, 4, len(figures)) if table == "values" else nil)
+        present = np.sign(self.accounts.cells.volume)
+        return figures * (by_period(present, 4, len(figures)) if table == "values" else present)
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,6 @@ class _Panel:
         """The cells at prices by which a region's sectors add up."""
         return _in_money(values.mT, self.nominal.mT).mT
 
-    def shortfall(self, values: Array) -> Array:
-        """Each national sector over its cells' sum, in logs. NaN where it is not published."""
-        return np.log(self.accounts.national.to_numpy() / self.across(values).sum(axis=1))
-
 
 def estimate_value_added(
     accounts: SectorAccounts, gdp: pd.DataFrame, nation: pd.Series, guides: Array
@@ -89,19 +87,19 @@ def estimate_value_added(
     panel = _Panel(accounts, np.where(nil, _NIL**2 * cells.gdp[..., None], cells.nominal), shocks)
     values, annual = _preliminary(panel, guides)
     variance = _variance(np.where(nil, np.nan, annual), accounts)
-    values = _with_gdp(panel, *_reconciled(panel, values, annual), variance, gdp, nation)
+    values, reconciled, sectors = _reconciled(panel, values, annual)
+    values = _with_gdp(panel, values, reconciled, sectors, variance, gdp, nation)
 
-    balances, totals = {}, panel.across(values).sum(axis=1)
-    # Where the nation shares no whole year with the cells, their own sum continues it.
-    spliced = totals * np.exp(np.nan_to_num(bridge(panel.shortfall(values))))
+    balances = {}
+    # Balancing needs a whole year of both tables, or else the sector as it was continued.
     covered = np.isfinite(yearly_means(accounts.national.to_numpy(), 4))
-    linked = (covered & np.isfinite(annual).any(axis=1)).any(axis=0)
+    linked = covered & np.isfinite(annual).any(axis=1)
     for s, (sector, national) in enumerate(accounts.national.items()):
         balances[sector] = balance_regions(
             pd.DataFrame(values[..., s], gdp.index, accounts.regions),
             accounts_constraints(
                 pd.DataFrame(annual[..., s], cells.years, accounts.regions),
-                national if linked[s] else pd.Series(spliced[:, s], gdp.index),
+                national if linked[:, s].any() else pd.Series(sectors[:, s], gdp.index),
             ),
             pd.DataFrame(panel.nominal[..., s], cells.years, accounts.regions),
             _OPTIONS,
@@ -136,14 +134,24 @@ def _preliminary(panel: _Panel, guides: Array) -> tuple[Array, Array]:
     return values, np.where(known | cells.official, annual, np.nan)
 
 
-def _reconciled(panel: _Panel, values: Array, annual: Array) -> tuple[Array, Array]:
-    """Both with each sector's years scaled to the nation's, as balancing will scale them."""
-    national = yearly_means(panel.accounts.national.to_numpy(), 4)
-    level = national / yearly_means(panel.across(values).sum(axis=1), 4)
-    level = bridge(np.where(np.isfinite(annual).any(axis=1), level, np.nan))
-    annual = annual * np.nan_to_num(level / level[-1], nan=1.0)[:, None]
-    values = values * np.exp(np.nan_to_num(bridge(panel.shortfall(values))))[:, None]
-    return panel.bent(values, annual), annual
+def _reconciled(panel: _Panel, values: Array, annual: Array) -> tuple[Array, Array, Array]:
+    """Both with each sector's years scaled as balancing will scale them, and the sectors.
+
+    Where the nation does not publish a sector, it is continued so as to meet its regions' years.
+    """
+    accounts, totals = panel.accounts, panel.across(values).sum(axis=1)
+    published = accounts.national.to_numpy()
+    national = yearly_means(published, 4)
+    regional = np.where(np.isfinite(annual).any(axis=1), yearly_means(totals, 4), np.nan)
+    level = np.nan_to_num(bridge(national / regional), nan=1.0)
+    years = np.where(np.isnan(national), level * regional, national)
+    sectors = accounts.guide.to_numpy(copy=True)
+    for s in np.flatnonzero(np.isnan(published).any(axis=0)):
+        free = np.where(np.isnan(np.diff(published[:, s], prepend=np.nan)), 1.0, _RIGID)
+        walk = Walk(pd.DataFrame(years[:, s], accounts.cells.years), accounts.gdp, free)
+        sectors[:, s] = walk.benchmark(sectors[:, [s]])[:, 0]
+    values = values * (sectors / totals / level[-1])[:, None]
+    return values, annual * (level / level[-1])[:, None], sectors
 
 
 def _in_money(values: Array, nominal: Array) -> Array:
@@ -168,6 +176,7 @@ def _with_gdp(
     panel: _Panel,
     values: Array,
     annual: Array,
+    sectors: Array,
     variance: Array,
     gdp: pd.DataFrame,
     nation: pd.Series,
@@ -178,17 +187,17 @@ def _with_gdp(
     the years that its cells settle.
     """
     nominal, years = panel.nominal, panel.accounts.cells.years
+    values = panel.bent(values, annual)
     settled = (nominal * np.isfinite(annual)).sum(axis=2) > nominal.sum(axis=2) / 2
     settled[-1] |= ~settled.any(axis=0)
     sums = np.where(settled, yearly_means(panel.within(values).sum(axis=2), 4), np.nan)
+    whole = _in_money(sectors, nominal.sum(axis=1)).sum(axis=1)
     walk = Walk(pd.DataFrame(sums, years), nation, np.ones(len(nation)))
-    for _ in range(_ROUNDS):
-        values = panel.bent(values, annual)
+    target = walk.benchmark(gdp.to_numpy() * (whole / nation.to_numpy())[:, None])
+    for done in range(_ROUNDS):
+        values = panel.bent(values, annual) if done else values
         within, across = panel.within(values), panel.across(values)
-        shortfall = np.nan_to_num(bridge(panel.shortfall(values)))
-        whole = _in_money(across.sum(axis=1) * np.exp(shortfall), nominal.sum(axis=1)).sum(axis=1)
-        target = walk.benchmark(gdp.to_numpy() * (whole / nation.to_numpy())[:, None])
-        gaps = np.log(target / within.sum(axis=2)), shortfall
+        gaps = np.log(target / within.sum(axis=2)), np.log(sectors / across.sum(axis=1))
         regional, sectoral = (np.diff(gap, axis=0, prepend=gap[:1]) for gap in gaps)
         within /= within.sum(axis=2, keepdims=True)
         across /= across.sum(axis=1, keepdims=True)

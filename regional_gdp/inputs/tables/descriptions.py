@@ -68,7 +68,7 @@ def _each_once(table: Table, key: str, reading: Reading) -> Table:
 
 
 def read_meta(source: TableSource, reading: Reading) -> dict[str, IndicatorMeta]:
-    optional = ["name", "deflator", "lag_days", *_CHOICES, *CAPTIONS]
+    optional = ["name", "deflator", "lag_days", "sector", *_CHOICES, *CAPTIONS]
     table = without_footnotes(find_records(source, ["indicator"], optional, reading), reading)
     table = _each_once(table, "indicator", reading)
     columns = {name: [""] * len(table) for name in optional}
@@ -88,6 +88,7 @@ def read_meta(source: TableSource, reading: Reading) -> dict[str, IndicatorMeta]
             None if _is_blank(cells["deflator"]) else cells["deflator"],
             _days(cells["lag_days"], at, reading),
             words["role"] or ("deflator" if fold(code) in deflators else "indicator"),
+            "" if _is_blank(cells["sector"]) else cells["sector"],
             **{name: cells[name] for name in CAPTIONS},
         )
     return entries

@@ -1,4 +1,4 @@
-"""What is made from the regions' finished figures, and can move none: subregions and per head."""
+"""What is made from the regions' finished figures, and can move none of them."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from regional_gdp.notes import notes_table
 from regional_gdp.pipeline.chain import NOTHING_KEPT, Run
 from regional_gdp.pipeline.finer.per_head import PerHead, per_head
 from regional_gdp.pipeline.finer.subregions import Subregions, estimate_subregions
+from regional_gdp.pipeline.finer.value_added import BySector, value_added
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.store.runner import Runner
@@ -18,12 +19,14 @@ from regional_gdp.store.runner import Runner
 class Finer:
     subregions: Subregions
     per_head: PerHead
+    sectors: BySector
 
     def added_to(self, tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
         """A release's tables with these, and with their checks and notes."""
-        tables = tables | self.subregions.tables() | self.per_head.tables()
-        notes = notes_table((*self.subregions.notes, *self.per_head.notes))
-        for name, more in (("notes", notes), ("checks", self.subregions.checks())):
+        tables = tables | self.subregions.tables() | self.per_head.tables() | self.sectors.tables
+        notes = notes_table((*self.subregions.notes, *self.per_head.notes, *self.sectors.notes))
+        checks = [("checks", self.subregions.checks()), ("checks", self.sectors.checks)]
+        for name, more in (("notes", notes), *checks):
             if len(more):
                 tables[name] = pd.concat([tables[name], more], ignore_index=True)
         return tables
@@ -35,4 +38,4 @@ def finer_figures(
     """``settings`` are whole: the run's own have lost what they say of subregions."""
     require_passed(run.balanced.checks)
     subregions = estimate_subregions(run, settings, runner, kept)
-    return Finer(subregions, per_head(run, subregions))
+    return Finer(subregions, per_head(run, subregions), value_added(run, runner, kept))

@@ -1,5 +1,6 @@
 """Stage 2: each series in volume terms, with its seasonal and calendar effects removed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,7 +9,7 @@ from regional_gdp.indicators import average_stock, deflate
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey
+from regional_gdp.pipeline.stages.raw_indicators import RawIndicator, RawIndicators, SeriesKey
 from regional_gdp.seasonal import SeasonalModel, SeasonalOptions, adjust_series
 from regional_gdp.seasonal.estimation import Refresh
 from regional_gdp.store.runner import Runner, Stored
@@ -30,10 +31,14 @@ class AdjustedIndicator(Stored):
 def adjusted_indicators(
     raw: RawIndicators, settings: Settings, runner: Runner, kept: KeptModels
 ) -> dict[SeriesKey, AdjustedIndicator]:
-    if settings.estimator.track is None:
-        return {}
+    return adjust_all(raw.series, settings, runner, kept) if settings.estimator.track else {}
+
+
+def adjust_all(
+    series: Mapping[SeriesKey, RawIndicator], settings: Settings, runner: Runner, kept: KeptModels
+) -> dict[SeriesKey, AdjustedIndicator]:
     tasks = {}
-    for key, indicator in raw.series.items():
+    for key, indicator in series.items():
         own = settings.of_series(*key)
         seasonal = not indicator.seasonally_adjusted
         tasks[key] = (
