@@ -10,6 +10,7 @@ import pandas as pd
 
 from regional_gdp.accounts.groups import merge_groups
 from regional_gdp.accounts.optional import until
+from regional_gdp.accounts.screening.confirmations import INDICATORS
 from regional_gdp.accounts.screening.impossible import refuse_impossible
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
@@ -37,8 +38,14 @@ def in_scope(inputs: Inputs, settings: Settings, day: datetime.date | None = Non
 
 def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
     """Refuse an unknown region. An unknown indicator is a warning: a later vintage may have it."""
+    with_series = {region for region, _ in (*inputs.series, *inputs.subregion_series)}
     regions = {
         "corrections": [correction.region for correction in settings.corrections],
+        "confirmations": [
+            own.region
+            for own in settings.confirmations
+            if own.region and own.table in ("annual", INDICATORS) and own.region not in with_series
+        ],
         "adjustments": [adjustment.region for adjustment in settings.adjustments],
         "balancing": [*settings.balancing.reliability, *settings.balancing.fixed],
     } | {

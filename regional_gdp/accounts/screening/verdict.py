@@ -94,7 +94,7 @@ def _accounts(inputs: Inputs, witnesses: Sequence[Witness]) -> Iterator[Note]:
         if note.indicator == annual.VOLUME or not any("nominal" in d.indicator for d in doubts):
             yield note
     for table, frame in given_tables(inputs):
-        yield from annual.optional_doubts(table, frame)
+        yield from annual.optional_doubts(table, frame, inputs)
     yield from uncovered_parents(inputs)
     if inputs.population is not None:
         yield from census_breaks(panel(inputs.population, "population"))
