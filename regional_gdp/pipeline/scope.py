@@ -38,7 +38,7 @@ def in_scope(inputs: Inputs, settings: Settings, day: datetime.date | None = Non
 
 def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
     """Refuse an unknown region. An unknown indicator is a warning: a later vintage may have it."""
-    with_series = {region for region, _ in (*inputs.series, *inputs.subregion_series)}
+    with_series = {region for region, _ in inputs.series}
     regions = {
         "corrections": [correction.region for correction in settings.corrections],
         "confirmations": [

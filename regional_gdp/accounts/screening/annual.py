@@ -63,7 +63,7 @@ def mismatches(inputs: Inputs, gaps: pd.Series) -> Iterator[Note]:
 
 
 def optional_doubts(table: OptionalTable, frame: pd.DataFrame, inputs: Inputs) -> Iterator[Note]:
-    if not table.time:
+    if not {"volume", "nominal"} & {*table.figures}:
         return
     by = [key for key in table.keys if key != "parent"]
     columns = {name: panel(frame, name, by) for name in table.figures if frame[name].notna().any()}
@@ -76,13 +76,9 @@ def optional_doubts(table: OptionalTable, frame: pd.DataFrame, inputs: Inputs) -
     elif nominal is not None:
         yield from Gaps.of_levels(nominal, least, nation).doubts(f"{table.name} nominal")
     for name, figures in columns.items():
-        if name == "population":
-            gaps = Gaps.of_levels(figures, least, 0 * nation)
-            yield from gaps.doubts(name, code="screening.population")
-        else:
-            growth = np.log((1 + figures / 100).clip(lower=1e-9))
-            beside = national.diff(4 if name == "yoy" else 1)
-            yield from Gaps(growth, least, beside).doubts(f"{table.name} {name}")
+        growth = np.log((1 + figures / 100).clip(lower=1e-9))
+        beside = national.diff(4 if name == "yoy" else 1)
+        yield from Gaps(growth, least, beside).doubts(f"{table.name} {name}")
     if volume is not None and table.time == "period":
         for column, (_, series) in enumerate(volume.where(volume > 0).items()):
             if is_seasonal(series):

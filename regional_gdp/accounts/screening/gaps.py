@@ -25,14 +25,15 @@ class Gaps:
     def __init__(self, growth: pd.DataFrame, least: float, nation: pd.Series) -> None:
         self.growth = growth
         reference = nation.reindex(growth.index).to_numpy()
-        others = np.c_[growth, reference] if growth.shape[1] > 1 else reference[:, None]
-        self.usual = np.nan_to_num(quantile(others.T, 0.5))
+        alone = growth.count(axis="columns").to_numpy() < 2
+        median = quantile(np.c_[growth, reference].T, 0.5)
+        self.usual = np.nan_to_num(np.where(alone, reference, median))
         self.gap = growth.to_numpy() - self.usual[:, None]
         size = np.abs(self.gap)
         scale = np.fmax(MAD_TO_SD * quantile(size, 0.5), least / APART_SCORE)
-        turmoil = np.fmax(1, MAD_TO_SD * quantile((size / scale).T, 0.5, lower=True))[:, None]
+        turmoil = np.fmax(1, MAD_TO_SD * quantile((size / scale).T, 0.5, lower=True))
         limit = np.minimum(APART_SCORE * scale, max(ALWAYS_APART, 2 * least))
-        limit = limit * (turmoil if growth.shape[1] > 1 else 1) + np.abs(self.usual)[:, None] / 2
+        limit = limit * np.where(alone, 1, turmoil)[:, None] + np.abs(self.usual)[:, None] / 2
         self.far = size > np.minimum(limit, UNIT_CHANGE)
 
     @classmethod
@@ -43,9 +44,7 @@ class Gaps:
         mean = logs.interpolate(limit_area="inside").diff().where(whole.notna())
         return cls(mean.mask(whole.abs() > UNIT_CHANGE, whole), least, nation)
 
-    def doubts(
-        self, what: str, wrong: Mask | None = None, code: str = "gdp_doubts.apart"
-    ) -> Iterator[Note]:
+    def doubts(self, what: str, wrong: Mask | None = None) -> Iterator[Note]:
         wrong = self.far if wrong is None else wrong
         for column in np.flatnonzero(wrong.any(axis=0)).tolist():
             gap, open_gap = self.gap[:, column], np.nan
@@ -56,7 +55,9 @@ class Gaps:
                     continue
                 open_gap, where = gap[row], place(self.growth, column, what)
                 growth, usual = 100 * np.expm1([self.growth.iat[row, column], self.usual[row]])
-                yield Note(code, self.growth.index[row], *where, growth=growth, usual=usual)
+                yield Note(
+                    "gdp_doubts.apart", self.growth.index[row], *where, growth=growth, usual=usual
+                )
 
 
 def apart(

@@ -29,7 +29,9 @@ CALM_YEARS = [*range(2013, 2020), 2023, 2024]
 
 
 def warnings(tables):
-    return [note.code.split(".")[1] for note in screened(tables).notes if note.severity == "warning"]
+    return [
+        note.code.split(".")[1] for note in screened(tables).notes if note.severity == "warning"
+    ]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -38,7 +40,9 @@ def test_national_gdp_in_another_order_of_magnitude_is_refused_with_its_row(seed
     with pytest.raises(InputError) as error:
         read(edited(small(), "national", "volume", factor, quarter, quarter))
     (problem,) = error.value.problems
-    assert problem.startswith(f"national, row {QUARTERS.index(quarter) + 1}:") and quarter in problem
+    assert (
+        problem.startswith(f"national, row {QUARTERS.index(quarter) + 1}:") and quarter in problem
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -196,18 +200,16 @@ def test_the_clean_optional_tables_raise_no_doubt(detailed):
         ("annual_sectors", "volume", 10),
         ("national_sectors", "volume", 10),
         ("national_sectors", "volume", 1.6),
-        ("quarterly", None, 10),
+        ("quarterly", "volume", 1.2),
+        ("quarterly", "yoy", 30),
         ("subregions", "nominal", 10),
-        ("population", "population", 1.3),
     ],
 )
 def test_a_slip_in_an_optional_table_is_doubted_until_confirmed(detailed, table, column, factor):
     frame = detailed[table].reset_index(drop=True)
     time = "year" if "year" in frame else "period"
-    row = frame.index[frame[time].astype(str).str.startswith("2018")][0]
-    column = column or next(c for c in ("volume", "qoq", "yoy") if pd.notna(frame.loc[row].get(c)))
-    frame[column] = frame[column].astype(float)
-    frame.loc[row, column] = 60 if column in ("qoq", "yoy") else frame.loc[row, column] * factor
+    row = frame.index[frame[time].astype(str).str.startswith("2019") & frame[column].notna()][0]
+    frame.loc[row, column] *= factor
     ((_, region, what, period),) = doubts(detailed | {table: frame})
     assert (region, period) == (frame.loc[row].get("region", ""), str(frame.loc[row, time]))
     assert what.startswith(table) and what.endswith(frame.loc[row].get("sector", ""))

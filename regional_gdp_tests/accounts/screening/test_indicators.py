@@ -105,7 +105,9 @@ def test_a_collapse_that_the_regions_other_indicators_share_passes(seed):
     region, span, fall, hotels = drawn(seed, REGIONS, spans, [0.6, 0.75, 0.85], [0, 0.1, 0.5])
     tables = small()
     for name, factor in (("employment", fall), ("industry", fall), ("hotels", hotels)):
-        if (rows_of(rows := tables["indicators"], indicator=name) & (rows["period"] >= span[0])).any():
+        if (
+            rows_of(rows := tables["indicators"], indicator=name) & (rows["period"] >= span[0])
+        ).any():
             tables = slipped(factor, *span, tables=tables, region=region, indicator=name)
     assert doubts(tables) == []
 
@@ -146,7 +148,9 @@ def test_a_confirmed_value_is_used_and_the_release_says_why():
     assert not any(note.doubt for note in raw.notes)
 
 
-@pytest.mark.parametrize("other", [{"region": "R1"}, {"period": "2025-11"}, {"indicator": "hotels"}])
+@pytest.mark.parametrize(
+    "other", [{"region": "R1"}, {"period": "2025-11"}, {"indicator": "hotels"}]
+)
 def test_a_confirmation_of_another_figure_vouches_for_nothing(other):
     entry = JOBS | {"period": "2025-12", "reason": "A fair"} | other
     codes = {n.code for n in screened(slipped(1.3, "2025-12", **JOBS), confirmations=[entry]).notes}
