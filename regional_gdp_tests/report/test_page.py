@@ -45,6 +45,12 @@ def test_the_page_carries_every_figure_of_gdp_csv(page, release):
     assert data["quarters"] - 1 - data["latest"] == 2
 
 
+def test_the_overview_says_whether_bands_were_checked_and_how_alike_regions_look(page):
+    checked, alike = page_data(page)["sections"]["overview"]["caveats"]
+    assert "could not be checked" in checked
+    assert "more alike before the annual accounts" in alike
+
+
 def test_the_page_asks_for_nothing_outside_itself(page):
     assert not re.search(rb"""(src|href)=["']?(?!#|data:)[\w/]|url\(|@import|fetch\(""", page)
 

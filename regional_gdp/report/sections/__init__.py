@@ -19,6 +19,7 @@ from regional_gdp.report.sections import (
     correlations,
     cycles,
     figures,
+    overview,
     per_head,
     recessions,
     region,
@@ -33,7 +34,7 @@ def _shared_only(_: Publication) -> dict[str, Any]:
 
 
 SECTIONS: dict[str, Callable[[Publication], dict[str, Any] | None]] = {
-    "overview": _shared_only,
+    "overview": overview.data,
     "figures": figures.data,
     "history": _shared_only,
     "contributions": contributions.data,

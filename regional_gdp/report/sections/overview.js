@@ -96,7 +96,7 @@ function foundText({ rate, found }) {
   return [regionLink(found), `: ${figures} · ${rankText(rate, found)}`];
 }
 
-section("overview", (content) => {
+section("overview", (content, { caveats }) => {
   const state = remembered("overview", { rate: EITHER_RATE, found: aRegion(null) });
   const answer = html("span", { "aria-live": "polite" });
   const charts = view(state, () => {
@@ -108,5 +108,5 @@ section("overview", (content) => {
     return columns(figure({ title: t("map"), subtitle, note: mapNote(), draw }), ranking);
   });
   const finder = regions.length >= ROWS_PER_COLUMN && dropdown(t("find"), [[null, t("find")], ...regionOptions()], state.found, charts.set("found"));
-  fill(content, controls(rateChoice(state.rate, charts.set("rate"))), finder && controls(finder, answer), charts.element);
+  fill(content, controls(rateChoice(state.rate, charts.set("rate"))), finder && controls(finder, answer), charts.element, caveats.map((caveat) => footnote(caveat)));
 });

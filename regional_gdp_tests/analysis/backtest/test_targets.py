@@ -10,8 +10,8 @@ pytestmark = pytest.mark.slow
 
 
 def options(case):
-    """Only the cases whose bands are tested pay for ``metcap``."""
-    return replace(AHEAD, methods=MAIN if case in ("Spain", "US") else ("pooled",))
+    """Only the case whose bands are tested pays for ``metcap``."""
+    return replace(AHEAD, methods=MAIN if case == "Spain" else ("pooled",))
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +64,7 @@ def test_spains_shock_target_is_met_against_the_stronger_baseline_too(study):
 
 
 @pytest.mark.parametrize("method", ["pooled", "metcap"])
-@pytest.mark.parametrize(("case", "exercise"), [("US", PAST), ("Spain", ANNUAL)])
-def test_the_bands_hold_about_nine_outcomes_in_ten(study, case, exercise, method):
-    assert 0.85 <= scores(study, case, exercise, "all").loc[method, "coverage"] <= 0.95
+@pytest.mark.parametrize(("sample", "least"), [("all", 0.85), ("shock", 0.8)])
+def test_spains_bands_hold_about_nine_years_in_ten(study, sample, least, method):
+    """Quarterly bands are judged over many cases, in test_many_cases.py."""
+    assert least <= scores(study, "Spain", ANNUAL, sample).loc[method, "coverage"] <= 0.95
