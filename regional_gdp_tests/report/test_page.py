@@ -1,5 +1,6 @@
 """What the page holds before any script runs. test_browser.py looks at it afterwards."""
 
+import json
 import re
 import shutil
 import string
@@ -70,6 +71,22 @@ def test_doubts_come_before_the_headline_and_are_counted_in_the_bulletin(release
     opening = text_of(report_html(publication).partition(b"<h1>")[0])
     assert opening.endswith("in doubt Region 3 · Hotel nights · 2025-11: Is it <right>?")
     assert "One figure in the source data was in doubt" in text_of(bulletin_html(publication))
+
+
+def test_the_reason_for_signing_despite_doubts_stands_with_them(release, tmp_path):
+    copy = Release(shutil.copytree(release.folder, tmp_path / "copy"))
+    signature = {
+        "by": "Ana",
+        "at": "2026-01-30T08:00Z",
+        "build": copy.build,
+        "accepted": "A <flood>",
+    }
+    (copy.folder / "signature.json").write_text(
+        json.dumps(signature | {"format_version": 1}), "utf-8"
+    )
+    notes = release.table("notes").head(1).assign(severity="warning", doubt=True)
+    opening = report_html(Publication(copy, supplied={"notes": notes})).partition(b"<h1>")[0]
+    assert text_of(opening).endswith("Why it was signed all the same: A <flood>")
 
 
 def test_a_flash_is_marked_in_the_headline(release):

@@ -66,11 +66,12 @@ def _method(publication: Publication, words: Words) -> dict[str, str]:
     publishers = {own.source for code, own in publication.indicators.items() if code in used}
     if publishers := publishers - {""}:
         sources.append(words("publishers", names="; ".join(sorted(publishers)[:_MOST_SOURCES])))
+    how = "method_indicators" if used else "method_accounts"
     uncertainty = [words("uncertainty_means")]
     if (publication.notes["code"] == "bands.unchecked").any():
         uncertainty.append(words("unchecked"))
     return {
-        words("method"): words("method_indicators" if used else "method_accounts"),
+        words("method"): words(how, name=publication.method),
         words("sources"): " ".join(sources),
         words("uncertainty"): " ".join(uncertainty),
     }
