@@ -196,7 +196,7 @@ def _same(one: pd.Series | None, other: pd.Series | None) -> bool:
 def _attribute(
     start: pd.DataFrame, path: list[tuple[str, str, pd.DataFrame]], names: pd.Series
 ) -> Explanation:
-    before, after = _rates(start).align(_rates(path[-1][2]), join="inner")
+    before, after = growth_rates(start).align(growth_rates(path[-1][2]), join="inner")
     if before.empty:
         raise InputError("The two estimates share no region and quarter, so none was revised.")
     table = pd.DataFrame({"before": before, "after": after, "revision": after - before})
@@ -206,7 +206,7 @@ def _attribute(
     )
     reached = before
     for cause, indicator, volumes in path:
-        rates = _rates(volumes).reindex(before.index).fillna(reached)
+        rates = growth_rates(volumes).reindex(before.index).fillna(reached)
         table[cause] += rates - reached
         if indicator:
             parts[indicator][cause] = rates - reached
@@ -220,7 +220,7 @@ def _attribute(
     return Explanation(table, by_indicator[[*keys, *INDICATOR_CAUSES]])
 
 
-def _rates(volumes: pd.DataFrame) -> pd.Series:
+def growth_rates(volumes: pd.DataFrame) -> pd.Series:
     whole = volumes.iloc[: len(volumes) // 4 * 4]
     years = whole.groupby(whole.index.asfreq("Y")).mean()
     rates = {"qoq": growth(volumes, 1), "yoy": growth(volumes, 4), "annual": growth(years, 1)}

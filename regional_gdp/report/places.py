@@ -3,6 +3,7 @@
 import pandas as pd
 
 from regional_gdp.report.publication import Publication
+from regional_gdp.text import plain
 
 
 def subregions(publication: Publication) -> pd.DataFrame:
@@ -12,7 +13,9 @@ def subregions(publication: Publication) -> pd.DataFrame:
     places = publication.table("subregion_gdp").groupby("region")[["name", "parent"]].first()
     places["name"] = list(map(publication.glossary, places["name"], places.index))
     order = publication.names.index.get_indexer(places["parent"])
-    return places.assign(order=order).sort_values(["order", "name"]).drop(columns="order")
+    return places.assign(order=order, key=places["name"].map(plain)).sort_values(["order", "key"])[
+        ["name", "parent"]
+    ]
 
 
 def counted(publication: Publication) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from regional_gdp.analysis.explanation import (
     Side,
     explain,
 )
+from regional_gdp.analysis.finer_revisions import explain_finer
 from regional_gdp.analysis.revisions import revision_statistics, revision_triangle
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
@@ -73,7 +74,8 @@ def explain_release(
     else:
         before = _computed(project, baseline.vintage, after.settings, runner)
     explanation = explain(before, after, runner)
-    add_derived(release, _files(explanation, baseline.vintage, baseline.signed_at), project)
+    tables = _tables(explanation) | explain_finer(before, after, runner)
+    add_derived(release, _files(tables, baseline.vintage, baseline.signed_at), project)
     return read_explanation(release)
 
 
@@ -139,7 +141,8 @@ def explain_between(
         after = _standing(project, second, runner)
         out = out or project.root / ANALYSES / f"{second}-since-{first}"
     explanation, signed_at = explain(before, after, runner), Baseline(first, earlier).signed_at
-    write_analysis(out, "explain", _files(explanation, first, signed_at))
+    tables = _tables(explanation) | explain_finer(before, after, runner)
+    write_analysis(out, "explain", _files(tables, first, signed_at))
     code = "revisions.since_signed" if signed_at else "revisions.between"
     return explanation, Note(code, first=first, second=second, day=signed_at[:10]), out
 
@@ -186,10 +189,10 @@ def _computed(project: Project, vintage: str, settings: Settings, runner: Runner
     return Side(sources.inputs, settings, sources.models)
 
 
-def _files(explanation: Explanation, since: str, signed_at: str) -> dict[str, bytes]:
-    tables = {
-        "explanation": explanation.table,
-        "explanation_by_indicator": explanation.by_indicator,
-    }
+def _tables(explanation: Explanation) -> dict[str, pd.DataFrame]:
+    return {"explanation": explanation.table, "explanation_by_indicator": explanation.by_indicator}
+
+
+def _files(tables: dict[str, pd.DataFrame], since: str, signed_at: str) -> dict[str, bytes]:
     baseline = {"since": since, "since_signed": signed_at}
     return table_files({name: table.assign(**baseline) for name, table in tables.items()})

@@ -152,3 +152,8 @@ def test_value_added_weighs_the_sector_indices_where_there_are_no_shares():
     np.testing.assert_array_equal(shares["share"], value_added[shares.index])
     given = inputs_from_frames(**simulated()).sector_shares
     assert given["share"].max() < 1
+
+
+def test_a_wide_table_that_is_left_aside_says_what_stopped_it():
+    notes = read(population="region,2020,2021\nNorth,51,52\nS,7,8").notes
+    assert any('"North" is none of the regions' in note.reason for note in notes)

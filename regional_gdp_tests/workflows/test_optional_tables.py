@@ -1,13 +1,20 @@
+import openpyxl
 import pandas as pd
 import pytest
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import read_inputs
 from regional_gdp.inputs.downloads.sources import make_source
 from regional_gdp.project.sources import vintage_files
 from regional_gdp.simulation import simulate
+from regional_gdp.store.runner import Runner
+from regional_gdp.store.workers import ComputeOptions
 from regional_gdp.workflows.adding import add
+from regional_gdp.workflows.releasing import release_vintage
+from regional_gdp.workflows.reporting import write_report
 from regional_gdp.workflows.starting import init_project
+from regional_gdp.workflows.verifying import verify
 from regional_gdp_tests.economies import write_folder
 
 pytestmark = pytest.mark.slow
@@ -104,3 +111,24 @@ def test_a_new_official_quarter_can_be_appended(project, tmp_path):
     add(project, [path], SECOND, append=True)
     held = read_inputs(vintage_files(project, SECOND)).quarterly
     assert (len(held), held["yoy"].iloc[-1]) == (len(TABLES["quarterly"]) + 1, 1.5)
+
+
+def test_a_release_of_all_six_tables_is_reported_and_verified(project):
+    release = release_vintage(project, FIRST, project.settings(), Runner()).release
+    assert OPTIONAL_TABLES.keys() < release.manifest["inputs"].keys()
+    write_report(release, project, project.settings().report)
+    workbook = openpyxl.load_workbook(release.folder / "gdp.xlsx")
+    shown = {row[0]: row[-1] for row in workbook["Per head level"].iter_rows(values_only=True)}
+    latest = release.table("per_head").groupby("region")["relative"].last()
+    assert shown["R2b"] == pytest.approx(latest["R2b"])
+    # What the vintage gains afterwards is no input of that release.
+    (project.folder(FIRST) / "population.csv").write_text("region,year,population\nR1,2020,0\n")
+    assert verify(release, ComputeOptions(workers=1)).identical
+
+
+def test_a_subregion_in_two_parents_publishes_nothing(project):
+    with (project.folder(FIRST) / "subregions.csv").open("a") as file:
+        file.write("R1a,R2,2024,5,\n")
+    with pytest.raises(InputError, match="R1a is in two parents"):
+        release_vintage(project, FIRST, project.settings(), Runner())
+    assert project.release(FIRST) is None

@@ -65,7 +65,7 @@ def read_one(
         else:
             frame = read_sectors(source, trial)
     if trial.problems and not plainly_ours:
-        _leave_aside(table, source, rows, reading)
+        _leave_aside(table, source, rows, trial.problems[0], reading)
         return None
     reading.problems.extend(trial.problems)
     reading.notes.extend(trial.notes)
@@ -114,12 +114,18 @@ def _may_be_unfolded(
 
 
 def _leave_aside(
-    table: OptionalTable, source: TableSource, rows: Sequence[Sequence[str]], reading: Reading
+    table: OptionalTable,
+    source: TableSource,
+    rows: Sequence[Sequence[str]],
+    fault: str,
+    reading: Reading,
 ) -> None:
+    """`fault` is what stopped a reading in another layout, if one was tried."""
     wanted = [*table.keys, "period", *table.figures]
     header = max(rows, key=lambda row: len(locate(row, wanted)), default=[])
     found = [quoted(cell) for cell in header if cell.strip()] or ["-"]
-    reading.note(LEFT_ASIDE, table=table.name, columns=table.required, found=found)
+    tried = Note("tables.as_wide", fault=fault) if fault else ""
+    reading.note(LEFT_ASIDE, table=table.name, columns=table.required, found=found, tried=tried)
     if isinstance(source, pd.DataFrame):
         raise refusal(reading.notes.pop())
 
@@ -130,6 +136,7 @@ def refusal(note: Note) -> InputError:
         f"{note['file']} is not the table {note['table']}, which has the columns "
         f"{', '.join(note['columns'])}; found {listing(note['found'])}. Correct its columns, or "
         "leave it out. For a publisher's download, say what it holds with --as TABLE.COLUMN."
+        f"{note['tried']}"
     )
 
 

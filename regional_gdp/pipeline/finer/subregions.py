@@ -203,7 +203,8 @@ def _gathered(families: dict[str, Run]) -> Iterator[Note]:
     parents: dict[Note, list[str]] = defaultdict(list)
     for parent, run in families.items():
         for note in (*run.inputs.notes, *run.balanced.notes):
-            parents[note].append(parent)
+            if note.code != "bands.alike":  # It is about ranking regions, and is told for them.
+                parents[note].append(parent)
     for note in run.notes:  # Those on the inputs would be about tables that were never given.
         if note.stage == "unbalanced_gdp":
             yield note.within("subregions.estimating")

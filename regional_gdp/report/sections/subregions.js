@@ -22,7 +22,7 @@ function latestTable(own, places) {
         numberColumn(t(rate), latest(rate), (value) => html("b", {}, number(value))),
         { label: t("band"), class: "soft", cell: (place) => interval(latest(`${rate}_low`)(place), latest(`${rate}_high`)(place)) },
       ]),
-      numberColumn(t("share"), (place) => own.shares[place], (value) => percent(value, 0)),
+      numberColumn(t("share"), (place) => own.shares[place], (value) => percent(value)),
       numberColumn(t("last_year"), (place) => own.lastYears[place], String),
     ],
     rows: places,
