@@ -127,6 +127,13 @@ def test_an_adjustment_to_a_subregion_moves_its_siblings_and_not_its_parent():
 
 
 @pytest.mark.slow
+def test_a_subregion_may_be_held_fixed():
+    tables = release(settings={"balancing": {"fixed": ["R2a"]}})
+    assert gaps(tables, "R2") < 1e-9
+    assert tables["notes"].query("region == 'R2a'")["reason"].str.contains("held fixed").any()
+
+
+@pytest.mark.slow
 def test_groups_that_are_estimated_as_one_region_take_their_regions_subregions():
     settings = {"groups": {"estimate": "macro_area"}}
     tables = release(settings=settings, population=ECONOMY.latest["population"])
@@ -156,3 +163,12 @@ def test_a_subregions_own_indicator_brings_it_closer_to_the_truth(method):
 
     assert error(tables) < 0.8 * error(plain())
     assert gaps(tables, "R2") < 1e-9
+
+
+@pytest.mark.slow
+def test_spains_areas_add_up_to_their_communities(shared):
+    folder = shared / "data/spain"
+    paths = (folder / "annual.csv", folder / "national.csv", folder / "more/subregions.csv")
+    tables = estimate(**{path.stem: pd.read_csv(path) for path in paths}).tables
+    assert tables["subregion_gdp"]["region"].nunique() == 59
+    assert max(gaps(tables, parent) for parent in tables["regions"]["region"]) < 1e-9

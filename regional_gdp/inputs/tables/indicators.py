@@ -105,7 +105,7 @@ def with_region_codes(
         strangers[~grouped],
         lambda at: (
             f"{gazetteer.no_match(at.region)} Correct it or remove its rows; if it is the nation, "
-            "set nation under [inputs]."
+            "set nation under [inputs]; if a subregion, list it in subregions."
         ),
     )
     return figures.assign(region=relabel(labels.codes, codes))[~unmatched]

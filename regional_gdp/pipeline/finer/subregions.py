@@ -17,9 +17,10 @@ from regional_gdp.accounts.subregions import family_inputs, joint_inputs, places
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import aggregate, require_passed
 from regional_gdp.disaggregation.pooled.annual import nearest_shares
+from regional_gdp.disaggregation.walk import Walk
 from regional_gdp.errors import CheckError, InputError
 from regional_gdp.estimators import national
-from regional_gdp.estimators.interface import NATION, Paths, log_growth
+from regional_gdp.estimators.interface import ANNUAL_ACCOUNTS, NATION, Paths, log_growth
 from regional_gdp.estimators.options import TrackerSettings
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.chain import Run, run_preliminary
@@ -195,7 +196,12 @@ def _following(paths: Paths, family: Inputs) -> Paths:
     for part in parts.values():
         part.iloc[0] = 0.0
     variance = None if paths.variance is None else paths.variance[children]
-    return replace(paths, start=paths.values.loc[start, children], parts=parts, variance=variance)
+    moved = replace(paths, start=paths.values.loc[start, children], parts=parts, variance=variance)
+    # The move is near 0 over a year, but balancing starts from paths that meet their years.
+    walk = Walk(family.volume, family.national["volume"].loc[start:], np.ones(len(quarters)))
+    met = pd.DataFrame(walk.benchmark(moved.values.to_numpy()), quarters, children)
+    bent = parts[ANNUAL_ACCOUNTS] + log_growth(met / moved.values)
+    return replace(moved, start=met.iloc[0], parts=parts | {ANNUAL_ACCOUNTS: bent})
 
 
 def _gathered(families: dict[str, Run]) -> Iterator[Note]:
