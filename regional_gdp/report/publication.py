@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.analysis.cycles.panel import NATION
-from regional_gdp.notes import NOTE_COLUMNS, read_note
+from regional_gdp.notes import NOTE_COLUMNS, Note, read_note
 from regional_gdp.notes.note import VERBATIM
 from regional_gdp.notes.wording import Language, word_periods
 from regional_gdp.pipeline.cycle_options import CycleOptions
@@ -153,7 +153,7 @@ class Publication:
         """Its true name, where the release records one."""
         rows = self.notes[self.notes["code"] == "methods.is"].to_dict("records")
         name = read_note(rows[0])["name"] if rows else self.release.manifest["method"]
-        return name if isinstance(name, str) else str(name.worded(self.language))
+        return name.worded(self.language) if isinstance(name, Note) else str(name)
 
     @cached_property
     def departures(self) -> list[str]:

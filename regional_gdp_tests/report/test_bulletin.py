@@ -5,6 +5,7 @@ import re
 import subprocess
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -127,6 +128,22 @@ def test_sectors_and_figures_per_head_appear_where_the_release_has_them(publicat
     text = said(with_sectors(publication))
     assert "Region|Agriculture|Industry|Construction|Region 1|0.1|1.1|2.1|" in text
     assert text.count("|−1.3|99.0|") == 4
+
+
+@pytest.mark.parametrize(("status", "carried"), [("official", False), ("nowcast", True)])
+def test_the_nations_sectors_are_called_estimates_past_their_official_end(
+    publication, status, carried
+):
+    sectors = with_sectors(publication)
+    nation = {
+        "sector": "F",
+        "period": ["2025Q3", "2025Q4"],
+        "yoy": 7,
+        "status": ["official", status],
+    }
+    tables = sectors.supplied | {"national_value_added": pd.DataFrame(nation)}
+    text = said(replace(sectors, supplied=tables))
+    assert "National total|–|–|7.0|" in text and ("used here end in 2025 Q3" in text) == carried
 
 
 def test_of_many_sectors_the_one_that_added_most_is_named(publication):

@@ -153,7 +153,9 @@ def test_a_thinly_covered_region_is_never_named_the_fastest_or_the_slowest(relea
 
 def test_spanish_has_its_own_words_and_numbers(release):
     page = report_html(Publication(release, ReportSettings("es"))).decode()
-    assert '<html lang="es">' in page and "el cuarto trimestre de 2025</h1>" in page
+    assert '<html lang="es">' in page and re.search(
+        "<h1>El PIB.* el cuarto trimestre de 2025", page
+    )
     assert Words.read("es").percent(-1234.56) == "\N{MINUS SIGN}1.234,6\N{NO-BREAK SPACE}%"
     assert Words.read("en").number(-0.04) == "0.0"
 

@@ -29,14 +29,16 @@ def english(texts):
 
 
 def every_note():
-    def sample(code, spec):
+    def sample(code, name, spec):
+        if name == "note":
+            return Note("methods.national")
         term = next(iter(entry(code).terms), "")
         return {"term": term, "period": "2020Q1 to 2020Q4"}.get(spec, 1234.5 if "f" in spec else 12)
 
     for subject, entries in catalogue().items():
         for code in (f"{subject}.{name}" for name in entries if name != "terms"):
             blanks = Formatter().parse(entry(code).sentences["en"])
-            fields = {name: sample(code, spec) for _, name, spec, _ in blanks if name}
+            fields = {name: sample(code, name, spec) for _, name, spec, _ in blanks if name}
             yield Note(code, "2020Q1 to 2020Q2", "employment", "R1", "inputs", fields=fields)
 
 

@@ -117,7 +117,7 @@ def _sectors(publication: Publication, rows: pd.DataFrame, words: Words) -> Tabl
     cells = cells.rename(columns=publication.sector_names)
     cells.insert(0, words("region"), names, allow_duplicates=True)
     title = words("sectors", quarter=words.quarter_in_full(period))
-    return Table(title, cells, words("sectors_mean"))
+    return Table(title, cells, words("sectors_mean") + _carried(publication, period, words))
 
 
 def _with_leading_sector(main: Table, publication: Publication, words: Words) -> Table:
@@ -128,11 +128,23 @@ def _with_leading_sector(main: Table, publication: Publication, words: Words) ->
     named = leading["sector"].map(publication.sector_names)
     cells = main.cells.assign(**{words("points"): points, label: named}).fillna("")
     note = f"{main.note} {words('leading_means', quarter=words.quarter(period))}"
+    note += _carried(publication, period, words)
     return Table(main.title, cells, note, [label], main.strong)
 
 
+def _carried(publication: Publication, period: pd.Period, words: Words) -> str:
+    """A further sentence, if the nation's own sectors are estimates by then."""
+    if not publication.has("national_value_added"):
+        return ""
+    nation = publication.table("national_value_added")
+    official = nation["period"][nation["status"] == "official"]
+    if official.empty:
+        return " " + words("sectors_unpublished")
+    last = pd.Period(official.max())
+    return " " + words("sectors_carried", quarter=words.quarter(last)) if last < period else ""
+
+
 def _latest_sectors(publication: Publication, column: str) -> tuple[pd.Period, pd.DataFrame]:
-    """The national sectors may end before GDP does."""
     table = publication.table("value_added").astype({"sector": str}).dropna(subset=column)
     table = table[table["sector"].isin(publication.sector_names)]
     period = table["period"][table["period"] <= str(publication.latest)].max()
