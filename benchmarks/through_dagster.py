@@ -11,6 +11,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from regional_gdp.orchestration.assets.derived import RELEASE_TABLES
 from regional_gdp.orchestration.factory import build_definitions
 from regional_gdp.orchestration.keys import BALANCED
 from regional_gdp.orchestration.partitions import project_regions, whole_vintage
@@ -28,10 +29,11 @@ def release(project: Project, vintage: str) -> None:
         dg.DagsterInstance.local_temp(home, overrides) as instance,
     ):
         instance.add_dynamic_partitions("vintage", [vintage])
-        job = definitions.resolve_job_def
-        job("estimate_regions").execute_in_process(instance=instance, tags=every_region)
-        job("release").execute_in_process(
-            instance=instance, partition_key=vintage, asset_selection=[BALANCED]
+        regional = definitions.resolve_job_def("estimate_regions")
+        regional.execute_in_process(instance=instance, tags=every_region)
+        assets = [BALANCED, *map(dg.AssetKey, RELEASE_TABLES)]
+        definitions.resolve_implicit_global_asset_job_def().execute_in_process(
+            instance=instance, partition_key=vintage, asset_selection=assets
         )
 
 

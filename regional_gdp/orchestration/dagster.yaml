@@ -9,7 +9,8 @@ nux:
 python_logs:
   python_log_level: INFO
 
-# Backfills have one place and launches by hand another, so the third is free for a new release.
+# What is launched in the UI has two places, and backfills one of them. The third is kept for
+# a new release.
 concurrency:
   runs:
     max_concurrent_runs: 3
@@ -17,7 +18,7 @@ concurrency:
       - key: dagster/backfill
         limit: 1
       - key: dagster/from_ui
-        limit: 1
+        limit: 2
 
 # A run that was cut off is launched again. One that failed on its inputs is not.
 run_retries:

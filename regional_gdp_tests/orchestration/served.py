@@ -12,11 +12,21 @@ import dagster as dg
 import psutil
 import requests
 
+from regional_gdp_tests.orchestration.record import Record
+
 PATIENCE_SECONDS = 900
 _SENSORS = """{ repositoriesOrError {
   ... on RepositoryConnection { nodes { sensors { name sensorState { id } } } }
 } }"""
 _STOP = "mutation($id: String) { stopSensor(id: $id) { __typename } }"
+_START = (
+    "mutation($sensor: SensorSelector!) { startSensor(sensorSelector: $sensor) { __typename } }"
+)
+_BACKFILL = """mutation($backfill: LaunchBackfillParams!) {
+  launchPartitionBackfill(backfillParams: $backfill) { ... on LaunchBackfillSuccess { backfillId } }
+}"""
+_RELOAD = "mutation { reloadWorkspace { __typename } }"
+_CODE = {"repositoryLocationName": "regional_gdp.definitions", "repositoryName": "__repository__"}
 
 
 @dataclass
@@ -48,6 +58,36 @@ class Served:
         states = {sensor["name"]: sensor["sensorState"]["id"] for sensor in repository["sensors"]}
         reply = self.ask(_STOP, id=states[name])
         assert reply["stopSensor"] == {"__typename": "StopSensorMutationResult"}
+
+    def start_sensor(self, name):
+        reply = self.ask(_START, sensor=_CODE | {"sensorName": name})
+        assert reply["startSensor"] == {"__typename": "Sensor"}
+
+    def reload(self):
+        assert self.ask(_RELOAD)["reloadWorkspace"] == {"__typename": "Workspace"}
+
+    def backfill(self, assets, vintages=None, config=None, seconds=PATIENCE_SECONDS):
+        """Launch one, of all partitions by default, and give its status once it has ended."""
+        chosen = {"partitionNames": vintages} if vintages else {"allPartitions": True}
+        chosen |= {"assetSelection": [{"path": [asset]} for asset in assets]}
+        reply = self.ask(_BACKFILL, backfill=chosen | ({"runConfigData": config} if config else {}))
+        name = reply["launchPartitionBackfill"]["backfillId"]
+        ended = lambda: [b for b in self.finished_backfill() if b.backfill_id == name]  # noqa: E731
+        return self.wait_for(ended, seconds)[0].status.name
+
+    @property
+    def record(self):
+        return Record(self.instance)
+
+    def reported(self, vintage):
+        """Wait until the vintage's report is of its release, and nothing runs."""
+
+        def done():
+            report, release = (self.record.latest(a, vintage) for a in ("report", "balanced_gdp"))
+            same = report and report.metadata["build"] == release.metadata["build"]
+            return same and self.finished(1)
+
+        return self.wait_for(done)
 
     def runs(self):
         """Oldest first."""

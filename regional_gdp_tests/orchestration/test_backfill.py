@@ -16,9 +16,6 @@ from regional_gdp_tests.economies import write_folder
 from regional_gdp_tests.orchestration.served import hide_from_the_sensor, served
 
 STAGES = ("raw_indicators", "adjusted_indicators", "trackers", "unbalanced_gdp", "balanced_gdp")
-LAUNCH = """mutation($backfill: LaunchBackfillParams!) {
-  launchPartitionBackfill(backfillParams: $backfill) { __typename }
-}"""
 
 
 def pseudo_vintages(folder):
@@ -54,11 +51,7 @@ def test_a_backfill_in_any_order_gives_the_tables_and_build_ids_of_run_all(share
     with served(by_dagster) as ui:
         ui.stop_sensor("follow_through")  # It would add six reports, which are not compared.
         ui.instance.add_dynamic_partitions("vintage", shuffled)
-        backfill = {"assetSelection": [{"path": [s]} for s in STAGES], "allPartitions": True}
-        reply = ui.ask(LAUNCH, backfill=backfill)["launchPartitionBackfill"]
-        assert reply == {"__typename": "LaunchBackfillSuccess"}
-        (done,) = ui.wait_for(ui.finished_backfill, seconds=3600)
-        assert done.status.name == "COMPLETED_SUCCESS"
+        assert ui.backfill(STAGES, seconds=3600) == "COMPLETED_SUCCESS"
     with pytest.raises(SystemExit, match="0"):
         main(["run", "--all", "--no-report", "--project", str(by_command.root)])
 

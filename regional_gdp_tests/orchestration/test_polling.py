@@ -24,7 +24,7 @@ request = "gdp.json"
 
 
 @pytest.fixture
-def reply(deployment, tmp_path):
+def reply(project, tmp_path):
     """The file that a local stand-in for the publisher serves."""
     served = tmp_path / "served"
     served.mkdir()
@@ -33,7 +33,7 @@ def reply(deployment, tmp_path):
     ) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         listed = LIST.format(port=server.server_port)
-        (deployment.project.root / "sources-test.toml").write_text(listed, "utf-8")
+        (project.root / "sources-test.toml").write_text(listed, "utf-8")
         yield served / "gdp.json"
         server.shutdown()
 

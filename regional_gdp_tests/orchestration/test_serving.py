@@ -4,6 +4,7 @@ import os
 import shutil
 import socket
 from unittest import mock
+from urllib.request import ProxyHandler, build_opener
 
 import dagster as dg
 import pytest
@@ -13,6 +14,7 @@ from regional_gdp.errors import InputError
 from regional_gdp.orchestration import serving
 from regional_gdp.orchestration.partitions import project_regions
 from regional_gdp.orchestration.serving import serve
+from regional_gdp.project.files import sha256
 from regional_gdp_tests.orchestration.served import free_port, hide_from_the_sensor, served
 from regional_gdp_tests.workflows.projects import FIRST, SECOND, THIRD, revised
 
@@ -22,6 +24,16 @@ def drop_national_file(project, vintage, factor):
     content = revised("national", "volume", factor, period="2025Q4")["national.csv"]
     (project.folder(vintage) / "national.csv").write_bytes(content)
     return content
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_dagsters_settings_are_brought_up_to_date_unless_edited(tmp_path, monkeypatch, edited):
+    path = serving._own_home(tmp_path) / "dagster.yaml"
+    template, earlier = path.read_bytes(), b"concurrency: {}"
+    monkeypatch.setattr(serving, "_EARLIER_SETTINGS", (sha256(earlier)[:16],))
+    path.write_bytes(held := earlier + b"\n" * edited)
+    serving._own_home(tmp_path)
+    assert path.read_bytes() == (held if edited else template)
 
 
 def test_a_port_in_use_is_refused(project):
@@ -67,8 +79,11 @@ def test_the_daemon_releases_a_national_file_that_is_dropped_in(project):
     hide_from_the_sensor(project)
     with served(project) as ui:
         content = drop_national_file(project, THIRD, 1.001)
-        assert all(run.is_success for run in ui.wait_for(lambda: ui.finished(2)))
+        assert all(run.is_success for run in ui.reported(THIRD))
         assert project.release(THIRD).read("inputs/national.csv") == content
+        link = ui.record.shown("report", THIRD)["report"]
+        with build_opener(ProxyHandler({})).open(link) as reply:
+            assert reply.read() == (project.release_folder(THIRD) / "report.html").read_bytes()
         assert not ui.instance.telemetry_enabled
         assert ui.listening_on() == {"127.0.0.1"}
 
@@ -77,17 +92,17 @@ def test_the_daemon_releases_a_national_file_that_is_dropped_in(project):
 def test_after_a_power_cut_the_run_is_finished_and_the_sensor_does_not_fire_again(project):
     hide_from_the_sensor(project)
     drop_national_file(project, THIRD, 1.001)
-    # The lock keeps the second run from publishing, so the cut cannot come too late.
+    # The lock keeps the first run from ending, so the cut cannot come too late.
     with project.lock(), served(project) as ui:
-        ui.wait_for(lambda: [run.status.name for run in ui.runs()] == ["SUCCESS", "STARTED"])
+        ui.wait_for(lambda: [run.status.name for run in ui.runs()] == ["STARTED"])
         ui.cut_power()
     assert project.release(THIRD) is None
     with served(project) as ui:
-        _, cut, again = ui.wait_for(lambda: ui.finished(3))
+        cut, again, *_ = runs = ui.reported(THIRD)
         assert cut.is_failure and again.parent_run_id == cut.run_id and again.is_success
-        assert project.release(THIRD)
+        assert [run.job_name for run in runs].count("estimate_regions") == 2
         corrected = drop_national_file(project, THIRD, 1.002)
-        assert len(ui.wait_for(lambda: ui.finished(5))) == 5
+        ui.wait_for(lambda: ui.finished(len(runs) + 2))
         assert project.release(THIRD).read("inputs/national.csv") == corrected
 
 
@@ -133,7 +148,7 @@ def test_an_analyst_launches_one_region_and_a_backfill_by_another_method(project
         choose(page, "vintage", SECOND)
         page.screenshot(path=tmp_path / "run.png")
         page.get_by_role("button", name="Launch 1 run").click()
-        assert all(run.is_success for run in ui.wait_for(lambda: ui.finished(2)))
+        assert all(run.is_success for run in ui.reported(SECOND))
         assert project.release(SECOND) and not project.release(FIRST)
 
         page.goto(f"{ui.url}/assets/trackers?view=partitions&partition=R2|{SECOND}")
@@ -154,7 +169,9 @@ def test_an_analyst_launches_one_region_and_a_backfill_by_another_method(project
         page.get_by_role("button", name="Launch backfill").click()
         (backfill,) = ui.wait_for(ui.finished_backfill)
         assert backfill.status.name == "COMPLETED_SUCCESS"
-        assert [project.builds(v)[-1].manifest["method"] for v in (FIRST, SECOND)] == ["pooled"] * 2
+        for vintage in (FIRST, SECOND):
+            assert ui.record.shown("other_builds", vintage)["method"] == "pooled"
+            assert ui.record.shown("report", vintage)["method"] == "metcap"
         page.goto(f"{ui.url}/runs/b/{backfill.backfill_id}")
         page.get_by_text("balanced_gdp", exact=True).filter(visible=True).first.wait_for()
         page.screenshot(path=tmp_path / "done.png")

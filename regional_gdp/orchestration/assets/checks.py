@@ -102,7 +102,9 @@ def of_unreadable(standing: Release | None, error: RegionalGdpError) -> Results:
     return results | {READABLE: Result(False, str(error), {"problems": problems})}
 
 
-def evaluations(context: Context, results: Results) -> Iterator[dg.AssetCheckEvaluation]:
+def evaluations(
+    context: Context, results: Results
+) -> Iterator[dg.Output | dg.AssetCheckEvaluation]:
     """Of the checks that the run has planned.
 
     An `AssetCheckResult` would be stored with no partition in a run that was launched for a range,
@@ -111,10 +113,13 @@ def evaluations(context: Context, results: Results) -> Iterator[dg.AssetCheckEva
     vintage = context.partition_key
     steps = context.job_def.asset_layer.asset_graph.assets_defs
     planned = {key for step in steps for key in step.check_keys}
+    outputs = {s.key: name for name, s in context.assets_def.check_specs_by_output_name.items()}
     targets = {key: _target(context, key) for key in {key.asset_key for key in results}}
     for key, result in results.items():
         if key not in planned:
             continue
+        if key in context.selected_asset_check_keys:
+            yield dg.Output(None, outputs[key])
         blocking = key.name in _BLOCKING
         yield dg.AssetCheckEvaluation(
             asset_key=key.asset_key,

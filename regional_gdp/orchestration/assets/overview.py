@@ -49,7 +49,8 @@ def overview_event(launch: Launch, problems: Mapping[str, str]) -> dg.AssetMater
         if state.release and not state.damage:
             shown |= summary(state.release, project)
     if problems:
-        shown["cannot_be_read"] = table([{"what": w, "problem": p} for w, p in problems.items()])
+        unread = table([{"what": what, "problem": text} for what, text in problems.items()])
+        shown = {"cannot_be_read": unread} | shown
     rows = [{"vintage": v, "release": str(_state(launch, v))} for v in vintages[:_LISTED]]
     return dg.AssetMaterialization(LATEST_RELEASE, metadata=shown | {"vintages": table(rows)})
 

@@ -18,9 +18,9 @@ def summary(release: Release, project: Project) -> Metadata:
     doubts = doubts_of(notes)
     return {
         "checks": f"{passed.sum():,} of {len(passed):,} accounting checks passed",
+        **links(release, project),
         "open_doubts": note_rows(doubts),
         "other_warnings": int((notes["severity"] == "warning").sum()) - len(doubts),
-        **links(release, project),
         **_headline(release),
     }
 

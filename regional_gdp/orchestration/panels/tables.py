@@ -34,5 +34,5 @@ def cell(value: object) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
+        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
     return str(value)
