@@ -76,10 +76,5 @@ def print_overview(found: "Overview", path: Path, project: Path) -> None:
         for place, period, value in found.samples
     ]
     print_table(("series", "period", "value"), rows, title="Some figures")
-    if found.repeated:
-        tell(
-            f"Warning: {found.repeated:,} figures have the labels and the period of another. The "
-            "table may be daily or weekly, or a heading may have been missed: see check --help."
-        )
     tell("\nIf this is the series that you want, add it. Words in capitals are yours to choose.")
     tell_next(f"add {typed(str(path))} {' '.join(found.options)}", project)

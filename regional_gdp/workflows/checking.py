@@ -70,7 +70,8 @@ def check_download(
         layout = next((s.layout for s in known if s.is_for(path.name, "")), UNSTATED)
     download = read_download(load_file(path), reading, layout)
     reading.finish()
-    return overview(download, layout, _regions_in(folder)), tuple(dict.fromkeys(reading.notes))
+    found = overview(download, layout, _regions_in(folder), reading)
+    return found, tuple(dict.fromkeys(reading.notes))
 
 
 def _regions_in(folder: Path) -> Gazetteer | None:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from regional_gdp.inputs.downloads.selection import innermost, place_dimensions
 from regional_gdp.inputs.downloads.sources import Source
-from regional_gdp.inputs.files import ReadOptions
 from regional_gdp.inputs.layout.stated import Layout, typed
 from regional_gdp.inputs.layout.vocabulary import TOTALS, is_remark_name, is_unit_name
 from regional_gdp.inputs.publishers import Download
@@ -43,7 +42,6 @@ class Overview:
         constants: The labels that all figures share.
         samples: The place, period and value of a few figures of the series that `options` take.
         options: What to give to ``add`` after the file.
-        repeated: How many figures have the labels and the period of another.
     """
 
     download: Download
@@ -55,12 +53,15 @@ class Overview:
     constants: Mapping[str, str]
     samples: Sequence[tuple[str, str, float]]
     options: Sequence[str]
-    repeated: int
 
 
-def overview(download: Download, layout: Layout, gazetteer: Gazetteer | None) -> Overview:
-    figures, labels = _with_lengths(download.figures), download.labels.astype(object)
+def overview(
+    download: Download, layout: Layout, gazetteer: Gazetteer | None, reading: Reading
+) -> Overview:
+    figures, labels = _with_lengths(download.figures, reading), download.labels.astype(object)
     series = labels.drop_duplicates() if len(labels.columns) else labels[:1]
+    if repeated := pd.concat([labels, figures[["months", "start"]]], axis=1).duplicated().sum():
+        reading.note("reading.figures_alike", count=repeated)
     mains = [name for name in main_dimensions(series) if _tells_apart(name, download, figures)]
     constants = {name: own.iloc[0] for name, own in series.items() if own.nunique() == 1}
     described = {
@@ -86,7 +87,6 @@ def overview(download: Download, layout: Layout, gazetteer: Gazetteer | None) ->
         constants,
         _samples(first, download, places),
         [*role, *(f"--regions-in {typed(x)}" for x in guessed), *where, *layout.options()],
-        int(pd.concat([labels, figures[["months", "start"]]], axis=1).duplicated().sum()),
     )
 
 
@@ -104,17 +104,18 @@ def _title(series: pd.DataFrame, constants: Mapping[str, str]) -> str:
     return max((text for text in texts if len(text) < 200), key=len, default="").strip(" ,:-(")
 
 
-def _with_lengths(figures: pd.DataFrame) -> pd.DataFrame:
+def _with_lengths(figures: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Dates three or twelve months apart as the quarters or years that `add` makes of them."""
     dates = figures[figures["months"] <= MONTH].drop_duplicates("start")
     if dates.empty:
         return figures
-    dated = with_frequencies(
+    dates, quiet = (
         dates.assign(months=dates["months"].max()),
-        np.zeros(len(dates)),
-        str,
-        Reading(ReadOptions()),
+        Reading(reading.options, reading.file),
     )
+    dated = with_frequencies(dates, np.zeros(len(dates)), lambda _: "the table", quiet)
+    if quiet.problems:
+        reading.note("reading.four_months")
     months = figures["months"].where(figures["months"] > MONTH, dated["months"].iloc[0])
     return figures.assign(months=months, start=figures["start"] // months * months)
 

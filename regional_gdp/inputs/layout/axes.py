@@ -4,18 +4,19 @@ Many cells can pass for a period: a figure of 2,062, the date of an update. So e
 column is a candidate, and the one that is most like a time axis wins.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from regional_gdp.arrays import Mask
-from regional_gdp.inputs.layout.sheet import EMPTY, FIGURE, WORDS, Labels, Sheet
+from regional_gdp.inputs.layout.sheet import FIGURE, WORDS, Labels, Sheet
 from regional_gdp.inputs.layout.timelines import are_parts, is_part, is_sum, stamp_of
 from regional_gdp.inputs.layout.vocabulary import is_named
 from regional_gdp.periods import DATE, YEAR, Stamp, split_heading
+from regional_gdp.text import clean
 
 HEAD = (200, 400)  # the rows and columns in which an axis must start
 _MAY_BE_DATED = r"(19|20)\d\d|\pL.*\d\d|\d\d\s*\pL|\d[./-]\d\d?[./-]\d\d"
@@ -29,6 +30,7 @@ class Axis:
         named: Its heading says that it holds periods.
         sure: Its labels could not be figures.
         plain: Its labels are periods alone, and not headings such as ``volume_2019``.
+        divided: Its years have their months or quarters beside them.
     """
 
     way: Literal["down", "across"]
@@ -38,6 +40,7 @@ class Axis:
     named: bool = False
     sure: bool = False
     plain: bool = True
+    divided: bool = False
 
     @property
     def count(self) -> int:
@@ -45,13 +48,14 @@ class Axis:
 
     @property
     def rank(self) -> tuple[bool, ...]:
-        running = is_running(self.stamps)
+        running = self.divided or is_running(self.stamps)
         several = running or (self.count > 1 and self.plain)
         return several, running, self.named, self.count > 0, self.plain, self.sure
 
 
-def is_running(stamps: Sequence[Stamp]) -> bool:
+def is_running(labelled: Iterable[Stamp | None]) -> bool:
     """Whether periods mostly follow one another, at a usual step or at an even one."""
+    stamps = [stamp for stamp in labelled if stamp]
     for months in {stamp.months for stamp in stamps}:
         steps = np.diff(sorted({stamp.start for stamp in stamps if stamp.months == months}))
         if len(steps) and (
@@ -68,6 +72,10 @@ def find_axes(sheet: Sheet) -> list[Axis]:
     dated = sheet.matching(_MAY_BE_DATED, rows, columns)
     dated &= (kinds != FIGURE) | ~sheet.matching(r"e0$|\d[.,]\d{3}|^\s*[^12\s]", rows, columns)
     found = [_best_column(sheet, dated), _best_row(sheet, dated)]
+    heads, cells = _heads(sheet)
+    if len(heads) > 1 and is_running([stamp_of(label) for label in heads.values()]):
+        # Beside periods that head blocks, numbers that look like years are figures.
+        found = [x for x in found if x and (x.sure or x.named or (x.way, x.line) in cells)]
     return sorted(filter(None, found), key=lambda axis: axis.rank, reverse=True)
 
 
@@ -124,13 +132,26 @@ def _column(sheet: Sheet, n: int, dated: Mask, valued: Mask) -> Axis | None:
     if axis.count == 1 and stamps[0].months == DATE:  # when the file was made, most likely
         return Axis("down", n, periods[0], stamps) if axis.named else None
     leads = not sheet.kinds[periods[0], :n].any() and axis.count > 1 and _is_monotonic(written)
-    return axis if axis.named or sure or leads or is_running(stamps) else None
+    if n + 1 < sheet.width and {stamp.months for stamp in stamps} == {YEAR}:
+        beside = sheet.column(n + 1, slice(len(dated)))
+        parts = beside[periods[0] :][valued[periods[0] :] & (beside != "")[periods[0] :]]
+        if are_parts(parts, "" if name is None else beside[name]):
+            return replace(axis, divided=True)
+    return axis if axis.named or sure or leads or _in_sequence(written) else None
 
 
 def _leads(labels: Labels, periods: Sequence[int], valued: Mask) -> bool:
     first, second = (stamp_of(labels[row]) for row in periods[:2])
     alike = first and second and (first.months == second.months or first.months == YEAR)
     return bool(valued[periods[0]] or alike)
+
+
+def _in_sequence(labels: Sequence[str]) -> bool:
+    """Whether periods come one after another, or each so often that their order does not matter."""
+    stamps = [stamp for stamp in map(stamp_of, labels) if stamp]
+    steps = [abs(b.start - a.start) for a, b in pairwise(stamps) if a.start != b.start]
+    usual = max(map(steps.count, {*steps}), default=0)
+    return is_running(stamps) and (usual >= len(steps) / 2 or len({*stamps}) <= len(stamps) / 3)
 
 
 def _is_monotonic(labels: Sequence[str]) -> bool:
@@ -192,13 +213,14 @@ def _may_head(sheet: Sheet, axis: Axis, columns: Sequence[int]) -> bool:
         return False
     if axis.count == 1 and (axis.first == 0 or sheet.matching("^ ", [row], columns).all()):
         return False
-    if axis.sure or (is_running(axis.stamps) and (axis.count > 2 or axis.named)):
+    if axis.sure or (_in_sequence(labels[columns].tolist()) and (axis.count > 2 or axis.named)):
         return True
     above = kinds[:row][:, columns]
     if (above == FIGURE).all(axis=1).any():
         return False
-    headed = row > 0 and (above[-1] == WORDS).all() and kinds[row, : axis.first].any()
-    return axis.named or is_running(axis.stamps) or not (headed and kinds[row - 1, 0] != EMPTY)
+    headed = row > 0 and (above[-1] == WORDS).all() and kinds[row - 1, : axis.first + 1].all()
+    orderly = _is_monotonic(labels[columns].tolist())
+    return orderly and (axis.named or is_running(axis.stamps) or not headed)
 
 
 def block_periods(sheet: Sheet, *, lone: bool) -> tuple[Labels, list[int]] | None:
@@ -206,22 +228,30 @@ def block_periods(sheet: Sheet, *, lone: bool) -> tuple[Labels, list[int]] | Non
 
     A `lone` period counts only just above figures: higher up, it may be a title.
     """
-    filled = sheet.kinds != EMPTY
-    alone = np.flatnonzero(filled.sum(axis=1) == 1)
-    cells = sheet.texts.take(sheet.codes[alone, filled[alone].argmax(axis=1)]).to_pylist()
-    valued = (sheet.kinds == FIGURE).any(axis=1) & (filled.sum(axis=1) > 1)
-    heads = list(_heads(alone.tolist(), cells, valued))
-    if not heads or (len(heads) == 1 and not (lone and valued[heads[0][0] + 1])):
+    heads, _ = _heads(sheet)
+    valued = _valued(sheet)
+    stamps = [stamp_of(label) for label in heads.values()]
+    dates = any(stamp and stamp.months == DATE for stamp in stamps)
+    if not heads or (dates and not is_running(stamps)):
+        return None
+    if len(heads) == 1 and not (lone and valued[min(heads) + 1]):
         return None
     periods = np.full(sheet.height, "", dtype=object)
-    for row, label in heads:
+    for row, label in heads.items():
         periods[row:] = label
-    return np.where(valued, periods, ""), [row for row, _ in heads]
+    return np.where(valued, periods, ""), list(heads)
 
 
-def _heads(rows: Sequence[int], cells: Sequence[str], valued: Mask) -> Iterator[tuple[int, str]]:
-    labels = {row: " ".join(cell.split()) for row, cell in zip(rows, cells, strict=True)}
-    dated = [row for row in rows if (stamp := stamp_of(labels[row])) and stamp.months != DATE]
-    for row, end in pairwise([*dated, len(valued)]):
-        if valued[row:end].any():
-            yield row, labels[row]
+def _valued(sheet: Sheet) -> Mask:
+    return (sheet.kinds == FIGURE).any(axis=1) & (np.count_nonzero(sheet.kinds, axis=1) > 1)
+
+
+def _heads(sheet: Sheet) -> tuple[dict[int, str], set[tuple[str, int]]]:
+    """By row, the periods that stand alone above figures; and the lines down that they are in."""
+    alone = np.flatnonzero(np.count_nonzero(sheet.kinds, axis=1) == 1)
+    columns = dict(zip(alone.tolist(), sheet.kinds[alone].argmax(axis=1).tolist(), strict=True))
+    cells = sheet.texts.take(sheet.codes[alone, list(columns.values())]).to_pylist()
+    labels = {row: clean(cell) for row, cell in zip(columns, cells, strict=True)}
+    dated, valued = [row for row in columns if stamp_of(labels[row])], _valued(sheet)
+    rows = [row for row, end in pairwise([*dated, sheet.height]) if valued[row:end].any()]
+    return {row: labels[row] for row in rows}, {("down", columns[row]) for row in rows}

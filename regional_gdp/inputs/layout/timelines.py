@@ -21,6 +21,7 @@ from regional_gdp.periods import (
 from regional_gdp.text import fold
 
 _NUMBERED = re.compile(r"(0?[1-9]|1[0-2])(?:\.0|\.?[ºo°]|\.)?( ?[(*].*)?")
+_FIGURE = re.compile(r"\d+(\.0|\.?[ºo°]|\.)?( ?[(*].*| ?[a-z])?")  # perhaps with its flag
 _ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"]
 
 
@@ -58,8 +59,10 @@ def are_parts(labels: Labels, name: str = "", *, numbered: bool = False) -> bool
     named = is_named(name, "month", "quarter", "period")
     if len(distinct) > 60 or sum(map(is_part, _in_figures(distinct))) <= 0.7 * len(distinct):
         return False
-    if named or any(read_part(x) and not _NUMBERED.fullmatch(x) for x in distinct):
+    if named or any(read_part(x) and not _FIGURE.fullmatch(x) for x in distinct):
         return named or len(distinct) > 1 or bool(re.search(r"\d", distinct[0]))
+    if not all(map(_NUMBERED.fullmatch, distinct)):
+        return False
     numbers = [int(found[1]) for x, _ in groupby(labels) if (found := _NUMBERED.fullmatch(x))]
     turns = [{a, b} in ({1, 4}, {1, 12}) or abs(b - a) == 1 for a, b in pairwise(numbers)]
     return numbered and len(distinct) > 1 and np.mean(turns or [0]) > 0.8

@@ -15,10 +15,11 @@ _COLUMNS = {
     "period": "time period, time, date, obs date, observation date, year, quarter, month, periodo, "
     "fecha, ano, anio, anyo, ejercicio, trimestre, mes, tempo, data, anno, mese, periods, "
     "periode, perioden, zeit, tid, datum, ref date, reference period, jahr, jaar, annee, vuosi, "
-    "rok, quartal, kwartaal, kvartal, monat, mois, maand",
-    "year": "ano, anio, anyo, ejercicio, anno, jahr, jaar, annee, vuosi, rok",
-    "quarter": "qtr, trimestre, trim, quartal, kwartaal, kvartal",
-    "month": "mes, mese, monat, mois, maand",
+    "rok, ev, leto, quartal, kwartaal, kvartal, ctvrtleti, negyedev, kwartaly, monat, mois, maand, "
+    "manad, maned, kuukausi, miesiace, mesic, honap",
+    "year": "ano, anio, anyo, ejercicio, anno, jahr, jaar, annee, vuosi, rok, ev, leto",
+    "quarter": "qtr, trimestre, trim, quartal, kwartaal, kvartal, ctvrtleti, negyedev, kwartaly",
+    "month": "mes, mese, monat, mois, maand, manad, maned, kuukausi, miesiace, mesic, honap",
     "volume": "real, real gdp, gdp volume, volume index, volumen, indice de volumen, pib real, "
     "pib volumen, volumi, pil reale, reale, valori concatenati",
     "nominal": "nominal gdp, gdp nominal, current prices, precios corrientes, pib nominal, "
@@ -89,7 +90,9 @@ _NEUTRAL = re.compile(
 FOOTNOTE = (
     r"(?i)^\W*((sources?|fuentes?|font[ei]|quelle|bron|notes?|notas?|footnotes?|stand)\s*:|©)"
 )
-_FLAG_NAME = re.compile(r"\b(flags?|status|symbol|estado|statut)\b|^codes$|\w q$")
+_FLAG_NAME = re.compile(
+    r"\b(flags?|status|symbol|estado|statut|footnote codes|atrybut)\b|^codes$|\w q$"
+)
 _CODE_NAME = re.compile(
     r"(\b|geo|line)(code|codigo|codice|cod|id|fips|kod|kode|nr|ags)\b|^unnamed 0$"
 )

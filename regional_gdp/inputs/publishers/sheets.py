@@ -59,7 +59,8 @@ def read(file: SourceFile, reading: Reading, layout: Layout) -> Cube:
     return replace(
         cube,
         table=without_symbols(cube.table, reading),
-        title=cube.title or title_in(above, varying | headings),
+        title=cube.title
+        or title_in(above, varying | headings, {x for each in labels for x in each}),
         unit=cube.unit or unit_in(above, varying),
         lines=[*lines, *(grids[0].names or ())],
         grids=grids,

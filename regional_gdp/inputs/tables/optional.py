@@ -8,8 +8,9 @@ import pandas as pd
 from regional_gdp.accounts.optional import OPTIONAL_TABLES, OptionalTable
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.grids import Grid
-from regional_gdp.inputs.layout.columns import HEADER_ROWS, locate
+from regional_gdp.inputs.layout.columns import HEADER_ROWS
 from regional_gdp.inputs.layout.figures import Shape, TableSource, open_grids, read_figures
+from regional_gdp.inputs.layout.vocabulary import locate
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.dating import at_frequency, once_each, period_of
 from regional_gdp.inputs.series.gazetteer import Gazetteer

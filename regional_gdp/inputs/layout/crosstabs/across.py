@@ -101,7 +101,7 @@ def _under_periods(
     for row in range(axis.line + 1, sheet.height if roles.start is None else roles.start):
         kinds, labels = sheet.kinds[row, dated], sheet.row(row)
         name = next(filter(None, labels[: axis.first][::-1]), "")
-        numbered = len(set(years)) < len(years) and are_years(years)
+        numbered = len(set(years)) < len(years) and name in ("", *sheet.row(axis.line))
         if not parts and are_years(years) and are_parts(labels[dated], name, numbered=numbered):
             parts.append(row)
         elif (roles.start is None and not (kinds == WORDS).any() and kinds.any()) or (

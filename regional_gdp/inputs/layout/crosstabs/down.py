@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
 import numpy as np
 import pandas as pd
@@ -131,24 +132,33 @@ def _header(
     if len(written) > 1 and headings.recurs_as_section(sheet, last, first):
         last = written[-2]
     head = [*headings.rows_above(sheet, last, span), last]
-    # Across an empty line, go on up to the row that names the periods or tells columns apart.
-    named = [
-        row for row in written if row < head[0] and is_named(sheet.row(row)[axis.line], "period")
-    ]
-    higher = [row for row in written if row < head[0]]
-    if named or (higher and not headings.are_distinct([sheet.row(row)[numeric] for row in head])):
-        top = (named or higher)[-1]
-        head = [*headings.rows_above(sheet, top, span), *(r for r in written if top <= r <= last)]
+    if higher := _past_a_gap(sheet, axis, [row for row in written if row < head[0]], head, numeric):
+        head = [
+            *headings.rows_above(sheet, higher[0], span),
+            *(r for r in written if higher[0] <= r <= last),
+        ]
     # A title may have a remark on its far right, such as the unit.
-    while (
-        head[1:]
-        and sheet.kinds[head[0], 0] == WORDS
-        and not sheet.kinds[head[0], 1 : left + 1].any()
-    ):
-        if is_named(sheet.row(head[0])[0], "period"):
-            break
-        head.pop(0)
-    return head, last + 1
+    titles = [
+        row
+        for row in head[:-1]
+        if sheet.kinds[row, 0] == WORDS
+        and not sheet.kinds[row, 1 : left + 1].any()
+        and not is_named(sheet.row(row)[0], "period")
+    ]
+    return list(dropwhile(titles.__contains__, head)), last + 1
+
+
+def _past_a_gap(
+    sheet: Sheet, axis: Axis, higher: Sequence[int], head: Sequence[int], numeric: Sequence[int]
+) -> Sequence[int]:
+    """The row, if any, to which the headings go on above an empty line."""
+    corners = sheet.column(axis.line, slice(head[-1] + 1))
+    if named := [row for row in higher if is_named(corners[row], "period")]:
+        return named[-1:]
+    keyed = all(corners[row] and not is_named(corners[row], "period") for row in head)
+    listed = keyed and len(head) > 1 and bool(higher) and sheet.kinds[higher[-1], numeric].all()
+    told_apart = headings.are_distinct([sheet.row(row)[numeric] for row in head])
+    return higher[-1:] if listed or not told_apart else []
 
 
 def _parts_column(
@@ -188,7 +198,7 @@ def _other_times(
         sample = sheet.column(n, rows[:60])
         stamps = [stamp_of(label) for label in sample if label]
         whole = bool(stamps) and all(stamps)
-        whole &= n not in numeric or (len(stamps) > 2 and is_running([*filter(None, stamps)]))
+        whole &= n not in numeric or (len(stamps) > 2 and is_running(stamps))
         named = is_named(name, "period") and (whole or are_parts(sample, name) or n not in numeric)
         if not (whole or named or (n not in numeric and are_parts(sample))):
             continue
@@ -215,7 +225,7 @@ def _figure_columns(
     numeric: Sequence[int],
     roles: Roles,
 ) -> list[int]:
-    """The columns of numbers that are not codes. One called ``value`` is the only one."""
+    """The columns of numbers that are not codes. In a long table, ``value`` is the only one."""
     if roles.values:
         return sorted(roles.values)
     found = [
@@ -224,9 +234,9 @@ def _figure_columns(
         if n in names and n != roles.region and not locate([names[n]], roles.labels)
     ]
     values = [n for n in found if is_named(names[n], "value")]
-    if len(values) == 1:
-        return [n for n in found if n in values or locate([names[n]], ["volume", "nominal"])]
     worded = [n for n in names if n not in numeric and (sheet.kinds[rows, n] == WORDS).any()]
+    if len(values) == 1 and (worded or values != found[:1]):
+        return [n for n in found if n in values or locate([names[n]], ["volume", "nominal"])]
     keys = [sheet.codes[rows, n] for n in (axis.line, *worded)]
     for n in found[:-1]:
         if _is_code(sheet, rows, n, keys, roles.coded) or is_code_name(names[n]):

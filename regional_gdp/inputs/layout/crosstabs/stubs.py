@@ -13,7 +13,7 @@ from regional_gdp.inputs.layout.sheet import EMPTY, FIGURE, MISSING, WORDS, Labe
 from regional_gdp.inputs.layout.timelines import carried
 from regional_gdp.inputs.layout.vocabulary import FOOTNOTE, is_flag_name
 
-FLAGS = r"^\s*(|\(?([a-z]{1,3}|[A-Z]{1,2}|DEF|\*+)\)?|\[[a-z]\]|\(\)|[./-]+)\s*$"
+FLAGS = r"^\s*(|\(?([a-z]{1,3}|[A-Z]{1,2}|DEF|\*+)\)?|\[[a-z]\]|[^\pL\d]{1,3})\s*$"
 # A figure that went wrong, and must be refused: it is no text to pass over.
 _SPOILT = r"^\s*([#=]|[-+.,]*\d\S*\s*$|a formula that)"
 _SENTENCE = r": |^\s*[*(©]|^\s*\d+[).] .{30}"
@@ -67,7 +67,9 @@ def _remarks(
     odd = (kinds[:, figures] == WORDS).any(axis=1) | (thin & matches(opening, _SENTENCE))
     footnotes = matches(opening, FOOTNOTE)
     if dated is not None:
+        prose = np.flatnonzero(odd & thin)
         odd = ~dated & (odd | ~matches(opening, r"(19|20)\d\d"))
+        odd[prose] |= sheet.matching(r"\pL+ \pL+", rows[prose], figures).any(axis=1)
         footnotes &= ~dated
     last = np.flatnonzero(is_record & ~odd & ~footnotes).max(initial=len(rows) * ~is_record.any())
     after_a_gap = np.logical_or.accumulate(~is_record & (np.arange(len(rows)) > last))

@@ -85,6 +85,11 @@ def _found_axis(sheet: Sheet, reading: Reading) -> tuple[Sheet, Axis | None]:
     axes = find_axes(sheet)
     if len(axes) > 1 and axes[0].rank == axes[1].rank and axes[0].rank[0]:
         down, across = axes
+        if (
+            not (sheet.kinds[down.first, down.line + 1 :] == FIGURE).any()
+            and across.first < down.line
+        ):
+            return sheet, across  # a last column of years, such as that of the latest actual figure
         raise InputError(
             f"{reading.where(sheet.grid.sheet)}: both column {letter(down.line)} and row "
             f"{sheet.number(across.line)} could hold the periods. Head the right one with "
