@@ -51,7 +51,7 @@ _QUARTERS = {name: n for n, names in enumerate(_QUARTER_NAMES, 1) for name in na
 
 _Y = r"(?P<year>(?:19|20)\d\d)"
 _YY = r"(?P<year>(?:19|20)?\d\d)"
-_S = r"[ ./:_,'-]*"
+_S = r"[ ./:_,'|-]*"
 _OF = rf"{_S}(?:(?:de|del|of) )?"
 _Q = (
     r"(?:q|t|k|tr|kv|kw|vj|qu|qtr|trim|quart|quarter|trimestre|trimestrul|quartal|vierteljahr"
@@ -73,6 +73,7 @@ _SPELLINGS = (
     (QUARTER, rf"{_Y}{_S}{_Q}{_S}{_N}"),
     (MONTH, rf"{_Y}(?:[ /_:-]| [/-] |{_S}{_MONTH_WORD}{_S}){_M}"),
     (MONTH, rf"{_Y} ?年 ?{_M} ?月"),
+    (QUARTER, rf"{_Y}[. ]+(?P<quarter>[1-4])/4"),
     # A quarter as its first and last months.
     (QUARTER, rf"{_Y}[/ ]+(?P<first>\d\d?) ?- ?{_M}\.?"),
     (MONTH, rf"{_Y}\.?{_MM}"),
@@ -80,7 +81,7 @@ _SPELLINGS = (
     (DATE, rf"{_Y}[./-]{_M}[./-]{_D}{_TIME}"),
     (DATE, rf"{_Y}{_MM}(?P<day>\d\d)"),
     (QUARTER, rf"{_Y}[ ./:_-]+{_NTH}{_S}{_Q}\.?"),
-    (QUARTER, rf"{_Y}{_S}(?P<quarter>i|ii|iii|iv)"),
+    (QUARTER, rf"{_Y}{_S}(?P<quarter>i|ii|iii|iv)\.?"),
     (QUARTER, rf"{_Q}{_S}{_N}{_OF}{_YY}"),
     (QUARTER, rf"{_NTH}{_S}{_Q}{_OF}{_YY}"),
     (QUARTER, rf"(?P<quarter>i|ii|iii|iv){_S}{_Y}"),
@@ -88,7 +89,8 @@ _SPELLINGS = (
     (MONTH, rf"{_NAME}{_OF}{_YY}"),
     (MONTH, rf"{_Y}{_S}{_NAME}\.?"),
     (MONTH, rf"m?{_M}[ ./-]{_Y}"),
-    (QUARTER, rf"(?P<first>[a-z]+)\.?{_TO}{_NAME}{_OF}{_Y}"),
+    (YEAR, rf"(?:jan|january)(?: (?P<from>\d{{4}}))?{_TO}(?:dec|december) {_Y}"),
+    (QUARTER, rf"(?P<first>[a-z]+)\.?(?: (?P<from>\d{{4}}))?{_TO}{_NAME}{_OF}{_Y}"),
     (QUARTER, rf"{_Y}{_S}(?P<first>[a-z]+)\.?{_TO}{_NAME}\.?"),
     (QUARTER, rf"{_NAME} (?:quarter|qtr){_S}{_Y}"),
     (DATE, rf"{_D}{_OF}{_NAME}{_OF}{_YY}"),
@@ -99,11 +101,12 @@ _DAY_AND_MONTH = re.compile(rf"(\d\d?)[./-](\d\d?)[./-]{_YY}{_TIME}")
 # INE's provisional, advance and first estimates; Eurostat's p and e; a footnote's stars.
 _FLAG = re.compile(
     r" ?(?:[(\[](?:p|a|e|1a? ?e|sd|po|prov\w*\.?|prel\w*\.?|vorl\w*\.?|avance|\*+)[)\]]|\*+)$"
-    r"|(?<=\d) ?[pe]$| (?:p|provisional|provisoire|preliminary)$"
+    r"|(?<=\d) ?[pe]$| (?:p|provisional|provisoire|preliminary)$| ?(?:p\)|/p\d?|<p>)$"
 )
 # What says nothing of the period: a revision mark, a footnote's number, the World Bank's code.
 _REMARK = re.compile(
-    r"(?: ?[(\[](?:r|rev\w*\.?|d|def\w*\.?|b|(?:note )?\d\d?|yr\d{4})[)\]]| \d[)/]| r|(?<=\d)r)+$"
+    r"(?: ?[(\[](?:r|rev\w*\.?|d|def\w*\.?|b|(?:note )?\d\d?|yr\d{4})[)\]]| \d[)/]| r|(?<=\d)r"
+    r"| r\)| ?/r\d?| ?<r>)+$"
 )
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹]+[)⁾]?")
 _SUBTOTAL = re.compile(
@@ -112,7 +115,8 @@ _SUBTOTAL = re.compile(
     r"|semest(?:re|er)|halbjahr|half ?[12]?|ytd|m13)\b|%|(?<![a-z])(?:[sh]0?[12]|hj0[12])\b"
     r"|^(?:year|ano|anno|annee|jahr|jaar)$"
 )
-_CUT = re.compile(r"(?<=[ _.:-])(?=\w)|(?<=[^\W\d])(?=\d)")
+_CUT = re.compile(r"(?<=[ _.:-])(?=\w)|(?<=[^\W\d])(?=(?:19|20)\d\d)")
+_NUMBERED_QUARTER = re.compile(rf"{_Y}[.,]?([1-4])(?:e0)?")
 _PATTERN_FIELDS = {
     "{year}": _YY,
     "{quarter}": _N,
@@ -210,6 +214,8 @@ def _stamp(months: int, parts: dict[str, str], provisional: bool) -> Stamp | Non
     year = int(parts["year"])
     if year < 100:
         year += 1900 if year >= 69 else 2000  # as strptime does
+    if int(parts.get("from") or year) != year:
+        return None
     month = _month(parts.get("month", "1"))
     if "quarter" in parts:
         month = 3 * _QUARTERS[parts["quarter"]] - 2
@@ -252,6 +258,10 @@ def split_heading(label: str) -> tuple[str, str] | None:
     """The words and the period of a heading such as ``volume_2019`` or ``2019K1 Persons``."""
     if not re.search(_Y, label) or is_subtotal(label):
         return None
+    pieces = [piece.strip() for piece in label.split(";")]
+    if len(dated := [piece for piece in pieces if read_stamp(piece)]) == 1 and len(pieces) > 2:
+        period = " ".join([*dated, *filter(read_part, pieces)])
+        return "; ".join(x for x in pieces if x not in dated and not read_part(x)), period
     cuts = [found.start() for found in _CUT.finditer(label)]
     splits = [(label[:n], label[n:]) for n in cuts] + [(label[n:], label[:n]) for n in cuts]
     for words, period in sorted(splits, key=lambda split: -len(split[1])):
@@ -259,6 +269,14 @@ def split_heading(label: str) -> tuple[str, str] | None:
         if re.search(_Y, period) and re.search(r"[^\W\d]", words) and read_stamp(period):
             return words, period
     return None
+
+
+def decoded(label: str) -> str:
+    """A code that is a period only among others like it: ``20241``, ``2024.1``, ``A10-2024``."""
+    if match := _NUMBERED_QUARTER.fullmatch(label):
+        return f"{match[1]}Q{match[2]}"
+    split = split_heading(label) if " " not in label else None
+    return split[1] if split else label
 
 
 def period_pattern(pattern: str) -> Callable[[str], str]:

@@ -17,13 +17,14 @@ SPELLINGS = {
     "2004Q4": "2004T4|2004QIV|2004-Q4|Q4 2004|2004 q4|4T 2004|4T04|2004:Q4|2004-IV|IV trim. 2004|"
     "4º trimestre de 2004|4° trimestre 2004|4th quarter 2004|T4/2004|2004T4 (P)|2004 4º trimestre|"
     "2004K4|2004KW04|2004 4e kwartaal|4. Quartal 2004|4ème trimestre 2004|2004 QUART4|2004 T IV|"
-    "2004/10-12.|Oct-Dec 2004|2004 octubre-diciembre|December quarter 2004|2004 Q4 [r]|2004Q4r",
+    "2004/10-12.|Oct-Dec 2004|2004 octubre-diciembre|December quarter 2004|2004 Q4 [r]|2004Q4r|"
+    "2004.4/4|2004 IV.|2004T4<P>|Oct 2004-Dec 2004",
     "2024-09": "2024M09|2024-09|2024/9|202409|sep-24|Sep 2024|SEP 2024|sept. 2024|09/2024|45536|"
     "septiembre de 2024|settembre 2024|2024 September|2024-M09|2024-09-30|20240901|30/09/2024|"
     "9/30/2024|2024-09-01T00:00:00.000+02:00|2024-09-30 23:59:59.999|1 Sep 2024|Sep 1, 2024|"
     "2024MM09|2024 MONAT09|2024 - 9|syyskuu 2024|wrzesień 2024|2024年9月|2024 Sep [note 3]",
     "2022": "2022|2022.0|2022(A)|2022 (P)|Año 2022|2022*|2022 (1ª E)|2022JJ00|Jahr 2022|"
-    "2022¹|2022 1)|2022p|2022 (r)|2022 [YR2022]",
+    "2022¹|2022 1)|2022p|2022 (r)|2022 [YR2022]|Jan 2022-Dec 2022|2022 p)",
 }
 
 
@@ -50,6 +51,7 @@ def test_every_usual_spelling_gives_the_period(period):
         "soon",
         "Feb-Apr 2024",
         "Jan-Jun 2024",
+        "Jan 2023-Dec 2024",
     ],
 )
 def test_what_is_no_period_is_refused(text):

@@ -23,9 +23,8 @@ def taken(content, series="x", regions=SPAIN, **source):
     download = content if hasattr(content, "content") else file(content, "download")
     reading = Reading(ReadOptions(), download.name)
     gazetteer = Gazetteer(regions, None) if regions else None
-    records, _ = take(
-        read_download(download, reading), Source(series=series, **source), gazetteer, reading
-    )
+    told = Source(series=series, **source)
+    records, _ = take(read_download(download, reading, told.layout), told, gazetteer, reading)
     reading.finish()
     return {
         (at.region, str(period_of(at))): (at.value, "p") if at.provisional else at.value

@@ -76,7 +76,7 @@ def _known_places(labels: Collection[str], gazetteers: Sequence[Gazetteer]) -> i
     for gazetteer in gazetteers:
         count = len({gazetteer.code_or_part(label) for label in labels} - {""})
         worded = not all(label.isdigit() for label in labels)
-        covers = worded and count >= max(2, len(gazetteer.names) / 2)
+        covers = worded and count >= max(1, len(gazetteer.names) / 2)
         counts.append(count if covers or (count and gazetteer.share_known(labels) >= 0.5) else 0)
     return max(counts)
 

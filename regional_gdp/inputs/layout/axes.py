@@ -15,7 +15,7 @@ from regional_gdp.arrays import Mask
 from regional_gdp.inputs.layout.sheet import FIGURE, WORDS, Labels, Sheet
 from regional_gdp.inputs.layout.timelines import are_parts, is_part, is_sum, stamp_of
 from regional_gdp.inputs.layout.vocabulary import is_named
-from regional_gdp.periods import DATE, YEAR, Stamp, split_heading
+from regional_gdp.periods import DATE, YEAR, Stamp, decoded, split_heading
 from regional_gdp.text import clean
 
 HEAD = (200, 400)  # the rows and columns in which an axis must start
@@ -127,7 +127,7 @@ def _column(sheet: Sheet, n: int, dated: Mask, valued: Mask) -> Axis | None:
     if name is None and len(others) >= 0.4 * len(written) and not are_parts(others, numbered=True):
         return None
     stamps = tuple(filter(None, map(stamp_of, set(sheet.column(n, slice(periods[0], None))))))
-    sure = bool((sheet.kinds[periods, n] == WORDS).any())
+    sure = bool((sheet.kinds[periods, n] == WORDS).mean() > 0.5)
     axis = Axis("down", n, periods[0], stamps, name is not None, sure)
     if axis.count == 1 and stamps[0].months == DATE:  # when the file was made, most likely
         return Axis("down", n, periods[0], stamps) if axis.named else None
@@ -196,7 +196,8 @@ def _row(sheet: Sheet, row: int, dated: Mask, valued: Mask) -> tuple[Axis | None
     if not valued[columns].any():
         return None, []
     first = columns[0]
-    beside = [*labels[:first], sheet.row(row - 1)[first] if row else ""]
+    captions = {*sheet.row(row - 1)[first:]} - {""} if row else set()
+    beside = [*labels[:first], *(captions if len(captions) == 1 else ())]
     named = any(is_named(label, "period") for label in beside)
     sure = bool((sheet.kinds[row, columns] == WORDS).any())
     return Axis("across", row, first, tuple(stamps.values()), named, sure, plain), columns
@@ -209,7 +210,8 @@ def _may_head(sheet: Sheet, axis: Axis, columns: Sequence[int]) -> bool:
     others = {*np.flatnonzero(kinds[row] == FIGURE)} - {*columns}
     if any(n > axis.first and not is_part(labels[n]) for n in others):
         return False
-    if axis.count == 1 and not (axis.plain and (axis.named or axis.stamps[0].months != DATE)):
+    worded = not axis.plain and ";" not in labels[axis.first]  # as "GDP, base 2015" is
+    if axis.count == 1 and (worded or (axis.stamps[0].months == DATE and not axis.named)):
         return False
     if axis.count == 1 and (axis.first == 0 or sheet.matching("^ ", [row], columns).all()):
         return False
@@ -221,6 +223,29 @@ def _may_head(sheet: Sheet, axis: Axis, columns: Sequence[int]) -> bool:
     headed = row > 0 and (above[-1] == WORDS).all() and kinds[row - 1, : axis.first + 1].all()
     orderly = _is_monotonic(labels[columns].tolist())
     return orderly and (axis.named or is_running(axis.stamps) or not headed)
+
+
+def coded_periods(sheet: Sheet) -> Sheet | None:
+    """The sheet with the first column or row rewritten whose codes are a run of periods."""
+    rows, columns = (range(min(size, 30)) for size in sheet.kinds.shape)
+    coded = sheet.matching(r"^\s*(\S*\D)?(19|20)\d\d\S*\s*$", rows, columns)
+    lines: list[tuple[int | slice, int | slice]] = [
+        *((slice(None), n) for n in columns if coded[:, n].sum() > 1),
+        *((n, slice(None)) for n in rows if coded[n].sum() > 1),
+    ]
+    for line in lines:
+        labels = sheet.column(line[1]) if isinstance(line[1], int) else sheet.row(line[0])  # type: ignore[arg-type]
+        periods = {label: decoded(label) for label in dict.fromkeys(labels)}
+        changed = [period for label, period in periods.items() if period != label]
+        numbers = sum(label[:1].isdigit() for label in periods)
+        enough = len({*changed}) == len(changed) >= max(numbers - 1, 4 if numbers else 2)
+        if enough and _is_unbroken([*filter(None, map(stamp_of, changed))]):
+            return sheet.rewritten(line, np.array([periods[x] for x in labels], dtype=object))
+    return None
+
+
+def _is_unbroken(stamps: Sequence[Stamp]) -> bool:
+    return all(b.start - a.start == a.months for a, b in pairwise(sorted(stamps)))
 
 
 def block_periods(sheet: Sheet, *, lone: bool) -> tuple[Labels, list[int]] | None:

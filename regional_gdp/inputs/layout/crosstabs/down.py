@@ -69,7 +69,12 @@ def read_down(sheet: Sheet, axis: Axis, roles: Roles, reading: Reading) -> Frame
     times = {axis.line} | _other_times(sheet, axis, rows, names, numeric, parts, reading)
     unheaded = [not name or is_flag_name(name) for name in names]
     free = [n for n in range(sheet.width) if n not in times and (names[n] or not head)]
-    figures = _figure_columns(sheet, axis, rows, {n: names[n] for n in free}, numeric, roles)
+    dating_codes = pd.factorize(
+        carried(line[rows]) + ("" if parts is None else sheet.column(parts, rows))
+    )[0]
+    figures = _figure_columns(
+        sheet, dating_codes, rows, {n: names[n] for n in free}, numeric, roles
+    )
     if not figures:
         return None
     flags = flag_columns(sheet, rows, figures, unheaded)
@@ -156,7 +161,7 @@ def _past_a_gap(
     if named := [row for row in higher if is_named(corners[row], "period")]:
         return named[-1:]
     keyed = all(corners[row] and not is_named(corners[row], "period") for row in head)
-    listed = keyed and len(head) > 1 and bool(higher) and sheet.kinds[higher[-1], numeric].all()
+    listed = keyed and bool(higher) and sheet.kinds[higher[-1], [axis.line, *numeric]].all()
     told_apart = headings.are_distinct([sheet.row(row)[numeric] for row in head])
     return higher[-1:] if listed or not told_apart else []
 
@@ -219,7 +224,7 @@ def _count(*lines: np.ndarray) -> int:
 
 def _figure_columns(
     sheet: Sheet,
-    axis: Axis,
+    periods: np.ndarray,
     rows: Rows,
     names: dict[int, str],
     numeric: Sequence[int],
@@ -237,7 +242,7 @@ def _figure_columns(
     worded = [n for n in names if n not in numeric and (sheet.kinds[rows, n] == WORDS).any()]
     if len(values) == 1 and (worded or values != found[:1]):
         return [n for n in found if n in values or locate([names[n]], ["volume", "nominal"])]
-    keys = [sheet.codes[rows, n] for n in (axis.line, *worded)]
+    keys = [periods, *(sheet.codes[rows, n] for n in worded)]
     for n in found[:-1]:
         if _is_code(sheet, rows, n, keys, roles.coded) or is_code_name(names[n]):
             found.remove(n)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.grids import Grid
-from regional_gdp.inputs.layout.axes import HEAD, Axis, block_periods, find_axes
+from regional_gdp.inputs.layout.axes import HEAD, Axis, block_periods, coded_periods, find_axes
 from regional_gdp.inputs.layout.columns import BEYOND, Table
 from regional_gdp.inputs.layout.crosstabs.across import read_across
 from regional_gdp.inputs.layout.crosstabs.down import Roles, read_down
@@ -83,6 +83,9 @@ def unfold(
 def _found_axis(sheet: Sheet, reading: Reading) -> tuple[Sheet, Axis | None]:
     """Periods that head blocks, or name the sheet, are given a column of their own."""
     axes = find_axes(sheet)
+    if not any(axis.rank[0] for axis in axes) and (rewritten := coded_periods(sheet)):
+        reading.note("reading.coded_periods")
+        sheet, axes = rewritten, find_axes(rewritten)
     if len(axes) > 1 and axes[0].rank == axes[1].rank and axes[0].rank[0]:
         down, across = axes
         if (
