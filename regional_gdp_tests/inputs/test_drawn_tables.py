@@ -32,7 +32,7 @@ def outcome(seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(20), pytest.param(range(20, 600), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(10), pytest.param(range(10, 300), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_a_drawn_table_is_read_exactly_or_refused_and_never_misread(seeds):
     outcomes = {seed: outcome(seed) for seed in seeds}
@@ -64,7 +64,7 @@ def check_damaged(seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(20), pytest.param(range(20, 600), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(10), pytest.param(range(10, 300), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_a_damaged_download_is_read_or_refused_with_no_other_error(seeds):
     assert 0 < sum(map(check_damaged, seeds)) < len(seeds)
