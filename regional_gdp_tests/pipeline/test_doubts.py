@@ -83,8 +83,8 @@ def test_a_doubt_says_what_confirming_it_would_publish():
 @pytest.mark.slow
 def test_the_older_of_many_doubts_are_tried_together():
     tables = small()
-    for year in range(2014, 2019):
-        tables = slipped(10, f"{year}-05", f"{year}-05", tables, **JOBS)
+    for month in months("2014-01", "2018-12")[::13]:
+        tables = slipped(10, month, month, tables, **JOBS)
     codes = [doubt["effect"].code for doubt in told(tables)]
     assert len(codes) == 5 and "screening.joint_effect" not in codes[:TRIED_ALONE]
     assert set(codes[TRIED_ALONE:]) == {"screening.joint_effect"}

@@ -9,7 +9,9 @@ from scipy import ndimage
 
 from regional_gdp.accounts.screening.moves import WINDOW, Moves
 from regional_gdp.accounts.screening.witnesses import (
+    STEADY,
     STEEPEST_FALL,
+    TELLING,
     Testimony,
     Witness,
     hear,
@@ -130,12 +132,17 @@ class Hearing:
         period, plain = self.moves.periods[row], self.limits[row] * scale
         nation = hear(self.national, "", period)
         region = hear(self.regional, self.own.regions[column], period)
+        shutdown = np.inf if self.moves.values[row, column] == 0 else STEEPEST_FALL
+        by_region = _vouched(plain, region)
+        if region.score > 2 * TELLING and scale > STEADY and self.moves.jump[row, column] < 0:
+            # Where a region is struck that hard, its more fickle trades may shut altogether.
+            by_region = max(by_region, shutdown)
         if self.of_shared:
             if nation.scale == np.inf:
                 # The first figure out cannot be asked for a witness.
-                return np.inf if self.moves.values[row, column] == 0 else STEEPEST_FALL
+                return shutdown
             if len(self.own.regions) == 1:
-                return max(_vouched(plain, nation), _vouched(plain, region))
+                return max(_vouched(plain, nation), by_region)
             return _vouched(SHARED_LIMIT * scale, nation)
         shared = np.nan_to_num(np.abs(self.shared.jump[max(rows.start - 1, 0) : rows.stop + 1, 0]))
         shaken = shared > PAST_LIMIT * np.median(self.shared.scale)
@@ -145,7 +152,7 @@ class Hearing:
         # A national shock does not reach every region in the same month, or with the same force.
         shock = max(shared[shaken].max(initial=0), 1.5 * hear([self.gdp], "", period).size)
         widened = plain * turmoil * (2 if nation.score else 1) + shock
-        return max(widened, _vouched(plain, region))
+        return max(widened, by_region)
 
     def _classify(self, level: Array, rows: Array, n: int, column: int) -> Jump | None:
         moves = self.moves

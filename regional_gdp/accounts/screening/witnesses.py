@@ -15,12 +15,13 @@ from regional_gdp.shocks import THRESHOLD, robust_scale, shock_variance
 TELLING = 4.5
 # A change of unit looks like this, and an event seldom does: a rise of 5 times, a fall of 250.
 STEEPEST_RISE, STEEPEST_FALL = np.log(5), np.log(250)
+# The standard deviation of a change, under which a series counts as steady.
+STEADY = 0.025
 
 
 def most_credible(scale: Array | float) -> Array:
     """The jump that nothing can vouch for. Hotel nights may vanish, and employment may not."""
-    bound = 1 + 100 * np.asarray(scale)
-    return np.where(bound < np.log(100), bound, np.inf)
+    return np.where(np.asarray(scale) < STEADY, 1 + 100 * scale, np.inf)
 
 
 @dataclass(frozen=True)
