@@ -17,6 +17,7 @@ from regional_gdp.analysis.revision_sentences import sentences
 from regional_gdp.analysis.revisions import bias_test, revision_statistics, revision_triangle
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models
+from regional_gdp.simulation import simulate
 from regional_gdp.store.runner import Runner, no_progress
 from regional_gdp.workflows.explaining import explain_between, explain_release, update_explanation
 from regional_gdp.workflows.releasing import sign_release
@@ -187,3 +188,16 @@ def test_the_bias_test_finds_a_bias_and_seldom_invents_one():
     noise = np.random.default_rng(0).normal(size=(100, 24))
     assert np.mean([bias_test(row)[1] < 0.05 for row in noise]) < 0.15
     assert np.mean([bias_test(row + 1)[1] < 0.05 for row in noise]) > 0.9
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("cause", "name", "where"),
+    [("sectors", "national_sectors", {"sector": "metals", "period": "2025Q4"})],
+)
+def test_a_change_in_an_optional_table_is_found_under_its_cause(cause, name, where):
+    before = simulate(4, first_year=2012, indicators=0, vintages=1, detail=True).latest
+    table = before[name].copy()
+    table.loc[rows_of(table, **where), "volume"] *= 1.02
+    sides = (side(tables, {"method": "sectors"}) for tables in (before, before | {name: table}))
+    assert causes(explained(*sides)) == {cause}
