@@ -89,7 +89,9 @@ def _print_history(folder: Path, out: Path | None) -> None:
 def scenario(
     file: Annotated[
         Path,
-        typer.Argument(metavar="FILE", help="A national path: period, and volume, qoq or yoy."),
+        typer.Argument(
+            metavar="FILE", help="A national path: period, perhaps sector, and volume, qoq or yoy."
+        ),
     ],
     vintage: VintageOption = None,
     method: MethodOption = None,

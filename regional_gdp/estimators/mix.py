@@ -48,7 +48,9 @@ def around_the_mix(
     volume, nation = evidence.inputs.volume, evidence.nation
     by_sector = mix_by_sector(accounts)
     if not own_shocks:
-        nation = replace(nation, variance=_shocks_left(nation.variance, by_sector.sum(axis=2)))
+        nation = replace(
+            nation, variance=_shocks_left(nation.variance, by_sector.sum(axis=2), evidence.latest)
+        )
     walk = Walk(volume, nation.volume, nation.variance.to_numpy())
     weight = _weight(walk, by_sector.sum(axis=2).cumsum(axis=0))
     by_sector *= weight
@@ -70,13 +72,14 @@ def around_the_mix(
     return replace(paths, start=values.iloc[0], parts=parts, notes=(note, *paths.notes))
 
 
-def _shocks_left(variance: pd.Series, mix: Array) -> pd.Series:
+def _shocks_left(variance: pd.Series, mix: Array, latest: pd.Period) -> pd.Series:
     """A shock that parts the regions by their sectors leaves that much less to be explained.
 
     Otherwise a year's unexplained growth would all be put in the quarter of the shock.
     """
     spread = (mix**2).mean(axis=1)
-    return (variance / np.maximum(spread / max(np.median(spread), 1e-12), 1)).clip(lower=1)
+    usual = max(np.median(spread[variance.index <= latest]), 1e-12)
+    return (variance / np.maximum(spread / usual, 1)).clip(lower=1)
 
 
 def _weight(walk: Walk, mix: Array) -> float:

@@ -1,5 +1,6 @@
 """The sector tables as one complete set of accounts, with a note on all that was filled in."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,30 +9,30 @@ import pandas as pd
 from regional_gdp.accounts.optional import panel
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.arrays import Array
+from regional_gdp.balancing.chain_linking import whole_years
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
 from regional_gdp.sectors.cells import Cells, complete_cells
 from regional_gdp.sectors.matching import Matching, Side, match_sectors
-from regional_gdp.sectors.nation import join_national, project, relative_prices
+from regional_gdp.sectors.nation import NationalSectors, join_national, project
 
 ANNUAL, NATIONAL = "annual_sectors", "national_sectors"
 
 
 @dataclass(frozen=True, eq=False)
 class SectorAccounts:
-    """Over the quarters of an estimate, and every year that they touch.
+    """Over the quarters of an estimate, and their whole years.
 
     Attributes:
         names: Each sector's name, by code.
-        national: Quarters by sectors: the nation's volume, NaN where it is not published.
-        guide: The same with no gap: what is not published goes with GDP and the sector's trend.
+        guide: The national sectors' volume with no gap: what is not published is projected.
         gdp: The nation's GDP.
     """
 
     regions: pd.Index
     names: pd.Series
     cells: Cells
-    national: pd.DataFrame
+    national: NationalSectors
     guide: pd.DataFrame
     gdp: pd.Series
     matching: Matching
@@ -53,13 +54,12 @@ def sector_accounts(
         return None, ()
     if annual is None or national is None:
         return None, (Note("sectors.one_table", table=ANNUAL if annual is None else NATIONAL),)
-    years = pd.period_range(gdp.index[0].asfreq("Y"), gdp.index[-1].asfreq("Y"))
-    regions, whole_years = inputs.volume.columns, years[: len(gdp) // 4]
-    annual = annual[annual["year"].isin(whole_years.year) & annual["region"].isin(regions)]
+    regions, years = inputs.volume.columns, whole_years(gdp.index)
+    annual = annual[annual["year"].isin(years.year) & annual["region"].isin(regions)]
     national = national[national["period"].between(gdp.index[0], gdp.index[-1])]
     for name, figures in ((ANNUAL, annual["nominal"]), (NATIONAL, national["volume"])):
         if not (figures > 0).any():
-            return None, (Note("sectors.other_years", span(whole_years), table=name),)
+            return None, (Note("sectors.other_years", span(years), table=name),)
 
     labels, nominal, volume = _by_cell(annual, years, regions)
     z, money = (panel(national, x, "sector").reindex(gdp.index) for x in ("volume", "nominal"))
@@ -73,27 +73,32 @@ def sector_accounts(
     if not any(match.national for match in matching.sectors.values()):
         return None, (Note("sectors.none_shared", ours=labels, theirs=z.columns),)
 
-    official, current, notes = join_national(matching, z, money, gdp)
-    prices = relative_prices(official, current, gdp, inputs.national["nominal"])
-    guide = project(official, gdp, _latest_shares(matching, rows))
+    nation, notes = join_national(matching, z, money, gdp)
+    guide = project(nation.volume, gdp, _latest_shares(matching, rows))
     parts = {code: labels.get_indexer(match.annual) for code, match in matching.sectors.items()}
-    cells, made = complete_cells(
-        inputs, nominal, volume, parts, guide.div(gdp, axis=0), prices, gdp
-    )
-    names = _names(list(matching.sectors), inputs.sectors)
-    accounts = SectorAccounts(regions, names, cells, official, guide, gdp, matching)
-    notes += _unpublished(official.loc[: inputs.national.index[-1]])
+    cells, made = complete_cells(inputs, nominal, volume, parts, nation, guide, gdp)
+    listed = {} if inputs.sectors is None else inputs.sectors["name"].to_dict()
+    names = pd.Series({code: listed.get(code, code) for code in matching.sectors}, dtype="str")
+    accounts = SectorAccounts(regions, names, cells, nation, guide, gdp, matching)
+    notes += _unpublished(nation.volume.loc[: inputs.national.index[-1]])
     return accounts, (*matching.notes, *notes, *made)
 
 
 def _by_cell(
     annual: pd.DataFrame, years: pd.PeriodIndex, regions: pd.Index
 ) -> tuple[pd.Index, Array, Array]:
-    """The table's own labels, and its nominal and volume as years by regions by labels."""
+    """The table's own labels, and its nominal and volume as years by regions by labels.
+
+    A region or a sector that is 0 throughout a year has no figures for it.
+    """
     column, labels = pd.factorize(annual["sector"], sort=True)
     cube = np.full((2, len(years), len(regions), len(labels)), np.nan)
     year, region = annual["year"].to_numpy() - years[0].year, regions.get_indexer(annual["region"])
     cube[:, year, region, column] = annual[["nominal", "volume"]].to_numpy().T
+    some = cube[0] > 0
+    cube[
+        :, ~(some.any(axis=1, keepdims=True) & some.any(axis=2, keepdims=True)) & (cube[0] == 0)
+    ] = np.nan
     return labels, cube[0], cube[1]
 
 
@@ -104,20 +109,12 @@ def _latest_shares(matching: Matching, rows: pd.DataFrame) -> Array:
     return total / total.sum()
 
 
-def _names(codes: list[str], listed: pd.DataFrame | None) -> pd.Series:
-    """In the order of `sectors`, where it lists them."""
-    known = {} if listed is None else listed["name"].to_dict()
-    return pd.Series({code: known.get(code, code) for code in codes}, dtype="str")
-
-
 def _unpublished(official: pd.DataFrame) -> list[Note]:
     """One note for each span that some national sectors lack."""
-    lacking: dict[str, list[str]] = {}
+    lacking = defaultdict(list)
     for sector, missing in official.isna().items():
         if missing.any():
-            lacking.setdefault("" if missing.all() else span(missing.index[missing]), []).append(
-                sector
-            )
+            lacking["" if missing.all() else span(missing.index[missing])].append(sector)
     return [
         Note("sectors.not_published" if period else "sectors.regional_only", period, sectors=own)
         for period, own in lacking.items()

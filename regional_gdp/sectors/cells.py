@@ -13,15 +13,18 @@ from numpy.typing import NDArray
 
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.arrays import Array, Mask
-from regional_gdp.balancing.chain_linking import yearly_means
+from regional_gdp.balancing.chain_linking import whole_years, yearly_means
 from regional_gdp.balancing.problem import bridge
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
+from regional_gdp.sectors.nation import NationalSectors
 
 # Sectors that come to this much of GDP are the whole economy, less taxes on products.
 _WHOLE = (0.7, 1.15)
 # A cell under this share of its region is too small for its rounding.
 _TINY = 1e-4
+# And one that has ever been over this is unlikely to be 0.
+_LARGE = 0.01
 # Cells that are never published get what their region's GDP leaves, within these multiples of
 # the nation's shares.
 _ROOM = (0.05, 3.0)
@@ -51,19 +54,15 @@ def complete_cells(
     nominal: Array,
     volume: Array,
     parts: Mapping[str, NDArray[np.intp]],
-    relative: pd.DataFrame,
-    prices: Array,
+    nation: NationalSectors,
+    guide: pd.DataFrame,
     gdp: pd.Series,
 ) -> tuple[Cells, list[Note]]:
-    """``parts`` gives each sector's places in the arrays' last axis.
-
-    ``relative`` is each national sector's volume over ``gdp``, and ``prices`` is
-    `relative_prices`.
-    """
-    years = pd.period_range(gdp.index[0].asfreq("Y"), periods=len(gdp) // 4)
+    """``parts`` gives each sector's places among the table's labels, the arrays' last axis."""
+    years = whole_years(gdp.index)
     columns = np.concatenate(list(parts.values()))
     sector = np.arange(len(parts)).repeat([len(own) for own in parts.values()])
-    nominal, volume = nominal[: len(years), :, columns], volume[: len(years), :, columns]
+    nominal, volume = nominal[..., columns], volume[..., columns]
     official = np.isfinite(nominal) | np.isfinite(volume)
     zero = _zeros(nominal, volume, official)
     nominal, volume = (np.log(np.where(zero, np.nan, given)) for given in (nominal, volume))
@@ -71,16 +70,16 @@ def complete_cells(
     deflated = official & ~zero & np.isnan(volume)
 
     money, deflator = _regional_gdp(inputs, years, gdp)
-    real = np.log(yearly_means(relative.to_numpy(), 4))[:, None, sector]
-    national = _prices(prices[:, sector], nominal - money, real)[:, None, :]
-    expected = deflator + national
-    price = expected + _held(nominal - volume - expected, expected)
+    national = _national_prices(nation, sector, nominal, deflator)[:, None]
+    # A cell with no volume at all is put in the prices of the first year.
+    price = national + np.nan_to_num(bridge(nominal - volume - national))
     nominal = np.where(np.isnan(nominal), volume + price, nominal)
-    guide = money + real + national
-    filled = np.where(zero, 0.0, np.exp(guide + bridge(nominal - guide)))
+    size = np.log(money / money.sum(axis=1, keepdims=True))[..., None]
+    expected = size + _log_years(guide)[:, None, sector] + national
+    filled = np.where(zero, 0.0, np.exp(expected + bridge(nominal - expected)))
 
-    money, whole, notes = _coverage(filled, np.exp(money[..., 0]), official, inputs)
-    filled = _with_unpublished(filled, money)
+    money, whole, notes = _coverage(filled, money, official, inputs)
+    filled = _with_unpublished(filled, money, official)
     if whole:  # Filled years keep the ratio of value added to GDP.
         ratio = np.where(official.any(axis=2), filled.sum(axis=2) / money, np.nan)
         scale = bridge(ratio) * money / filled.sum(axis=2)
@@ -130,30 +129,40 @@ def _zeros(nominal: Array, volume: Array, given: Mask) -> Mask:
     return bridge(zero) == 1
 
 
+def _log_years(quarters: pd.DataFrame | pd.Series) -> Array:
+    return np.log(yearly_means(quarters.to_numpy(dtype=float), 4))
+
+
 def _regional_gdp(inputs: Inputs, years: pd.PeriodIndex, gdp: pd.Series) -> tuple[Array, Array]:
-    """Log GDP at current prices and its log deflator, with no gap, as years by regions by 1."""
-    volume, nominal = (np.log(x.reindex(years).to_numpy()) for x in (inputs.volume, inputs.nominal))
-    nation = np.log(yearly_means(gdp.to_numpy(), 4))[:, None]
-    volume = nation + bridge(volume - nation)
-    deflator = np.nan_to_num(bridge(nominal - volume))
-    return (volume + deflator)[..., None], deflator[..., None]
-
-
-def _prices(published: Array, shares: Array, real: Array) -> Array:
-    """The nation's relative prices: its own, else what the regions' current prices imply."""
-    growth = pd.DataFrame(
-        np.diff(shares - real, axis=0).transpose(1, 0, 2).reshape(len(shares[0]), -1)
+    """The regions' GDP at current prices, and the nation's log deflator, both with no gap."""
+    volume, nominal = (table.reindex(years).to_numpy() for table in (inputs.volume, inputs.nominal))
+    nation = _log_years(gdp)
+    deflator = _spliced(
+        np.diff(_log_years(inputs.national["nominal"].reindex(gdp.index)) - nation),
+        np.diff(np.log(nominal.sum(axis=1)) - nation),
     )
-    implied = growth.median().to_numpy().reshape(len(shares) - 1, published.shape[1])
-    change = np.diff(published, axis=0)
-    change = np.nan_to_num(np.where(np.isnan(change), implied, change))
-    return np.vstack([np.zeros(published.shape[1]), change.cumsum(axis=0)])
+    expected = (nation + deflator)[:, None] + bridge(np.log(volume) - nation[:, None])
+    return np.exp(expected + np.nan_to_num(bridge(np.log(nominal) - expected))), deflator
 
 
-def _held(gaps: Array, expected: Array) -> Array:
-    """A cell with no volume at all is put in the prices of the first year."""
-    held = bridge(gaps)
-    return np.where(np.isnan(held), -expected[:1], held)
+def _national_prices(
+    nation: NationalSectors, sector: NDArray[np.intp], nominal: Array, deflator: Array
+) -> Array:
+    """Each sector's log deflator: its own, else what its cells' ``nominal`` implies, else GDP's."""
+    real = _log_years(nation.volume)[:, sector]
+    both = np.isfinite(np.diff(nominal, axis=0))
+    now, before = (
+        np.where(both, np.exp(own), 0).sum(axis=1) for own in (nominal[1:], nominal[:-1])
+    )
+    implied = np.log(now / np.where(before > 0, before, np.nan)) - np.diff(real, axis=0)
+    own = np.diff(_log_years(nation.nominal)[:, sector] - real, axis=0)
+    return _spliced(own, implied, np.diff(deflator)[:, None])
+
+
+def _spliced(*changes: Array) -> Array:
+    """A level from 0 that takes, each year, the first of these changes that is known."""
+    change = np.select([np.isfinite(own) for own in changes], changes)
+    return np.concatenate([np.zeros((1, *change.shape[1:])), change.cumsum(axis=0)])
 
 
 def _coverage(
@@ -173,30 +182,31 @@ def _coverage(
     return gdp * unit, not partial, partial
 
 
-def _with_unpublished(nominal: Array, gdp: Array) -> Array:
+def _with_unpublished(nominal: Array, gdp: Array, official: Mask) -> Array:
     hidden = np.isnan(nominal)
     known = np.where(hidden, 0.0, nominal)
     usual = known.sum(axis=1) / (~hidden * gdp[..., None]).sum(axis=1)
     guess = hidden * usual[:, None, :] * gdp[..., None]
     room = usual.sum(axis=1, keepdims=True) * gdp - known.sum(axis=2)
-    scale = (room / np.maximum(guess.sum(axis=2), 1e-300)).mean(axis=0).clip(*_ROOM)
+    scale = room / np.maximum(guess.sum(axis=2), 1e-9 * gdp)
+    scale = scale[official.any(axis=(1, 2))].mean(axis=0).clip(*_ROOM)
     return known + guess * scale[:, None]
 
 
 def _remarks(cells: Cells, inputs: Inputs, sectors: pd.Index) -> list[Note]:
     regions, official = inputs.volume.columns, cells.official
-    published, absent = (
-        np.asarray(official.any(axis=(1, 2))),
-        np.asarray(~official.any(axis=(0, 2))),
-    )
+    published = np.asarray(official.any(axis=(1, 2)))
+    absent = np.asarray(~official.any(axis=(0, 2)))
     notes = [Note("sectors.no_region", regions=regions[absent])] if absent.any() else []
     late = cells.years[~published & cells.years.isin(inputs.volume.index)]
     if len(late):
         notes.append(Note("sectors.no_year", span(late)))
     share = cells.nominal / cells.gdp[..., None]
+    large = share.max(axis=0) > _LARGE
     for code, found in (
         ("sectors.suppressed", ~official & published[:, None, None] & ~absent[:, None]),
-        ("sectors.zero", official & (share == 0)),
+        ("sectors.zero", official & (share == 0) & ~large),
+        ("sectors.zero_but_large", official & (share == 0) & large),
         ("sectors.tiny", official & (share > 0) & (share < _TINY)),
     ):
         if found.any():

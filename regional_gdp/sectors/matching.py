@@ -23,8 +23,8 @@ OTHER = "other"
 
 Activities = frozenset[str]
 
-_TOTALS = {"total", "totals", "all", "all sectors", "all industries", "all industry total", "tot"}
-_TOTALS |= {"a u", "gva", "vab", "b1g", "gdp", "pib", "b1gq", "total economy", "total economia"}
+TOTALS = {"total", "totals", "all", "all sectors", "all industries", "all industry total", "tot"}
+TOTALS |= {"a u", "gva", "vab", "b1g", "gdp", "pib", "b1gq", "total economy", "total economia"}
 _NACE_RANGE = re.compile(r"([A-U])\s?[-–_T]\s?([A-U])")
 _NACE_LIST = re.compile(r"[A-U](\s?[_+,]\s?[A-U])+")
 # Parts are all of their whole if they come this close to it, which allows for rounding.
@@ -95,7 +95,7 @@ def match_sectors(annual: Side, national: Side, listed: pd.DataFrame | None) -> 
 
 
 def _usable(side: Side, notes: list[Note]) -> list[str]:
-    totals = [label for label in side.figures.index if fold(label) in _TOTALS]
+    totals = [label for label in side.figures.index if fold(label) in TOTALS]
     empty = [label for label, count in side.figures.items() if not count and label not in totals]
     for code, labels in (("sectors.total", totals), ("sectors.no_figures", empty)):
         if labels:

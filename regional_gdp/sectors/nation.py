@@ -1,5 +1,7 @@
 """The nation's sectors by quarter: joined to the common list, and continued where they stop."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -9,23 +11,39 @@ from regional_gdp.balancing.problem import bridge
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
 from regional_gdp.sectors.matching import Matching
-from regional_gdp.shocks import shock_variance
 
-# A sector's trend against GDP is its mean over this many quarters at the series' nearer end.
+# A sector's trend against GDP is its median over this many quarters at the series' nearer end.
 _TREND_QUARTERS = 40
 # Unpublished sectors make up the difference to GDP only if they are this much of the economy.
 _ABSORBING_SHARE = 1 / 3
 
 
+@dataclass(frozen=True, eq=False)
+class NationalSectors:
+    """Quarters by sectors.
+
+    Attributes:
+        volume: NaN before and after the table's series.
+        nominal: At current prices, where given.
+        published: False also where a hole was filled.
+    """
+
+    volume: pd.DataFrame
+    nominal: pd.DataFrame
+    published: pd.DataFrame
+
+
 def join_national(
     matching: Matching, volume: pd.DataFrame, nominal: pd.DataFrame, gdp: pd.Series
-) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
-    """Each sector's volume and current prices. A hole in a series is filled along with GDP."""
+) -> tuple[NationalSectors, list[Note]]:
+    """A hole in a series is filled along with GDP."""
     logs = np.log(volume.div(gdp, axis="index"))
     filled = volume.fillna(np.exp(logs.interpolate(limit_area="inside")).mul(gdp, axis="index"))
     holes = filled.notna() & volume.isna()
     notes = []
-    real, money = {}, {}
+    sectors = list(matching.sectors)
+    real, money = (pd.DataFrame(np.nan, gdp.index, sectors) for _ in range(2))
+    published = real.notna()
     for code, match in matching.sectors.items():
         parts = list(match.national)
         notes += [
@@ -40,12 +58,8 @@ def join_national(
                 notes.append(Note("sectors.joined_unweighted", parts=parts))
             real[code] = _chained(filled[parts], nominal[parts])
             money[code] = nominal[parts].sum(axis="columns", skipna=False)
-    sectors = list(matching.sectors)
-    return (
-        pd.DataFrame(real, columns=sectors, dtype=float),
-        pd.DataFrame(money, columns=sectors, dtype=float),
-        notes,
-    )
+        published[code] = real[code].notna() & ~holes[parts].any(axis="columns")
+    return NationalSectors(real, money, published), notes
 
 
 def _chained(volume: pd.DataFrame, nominal: pd.DataFrame) -> pd.Series:
@@ -64,16 +78,13 @@ def project(official: pd.DataFrame, gdp: pd.Series, shares: Array) -> pd.DataFra
     If only some sectors are known, the rest make up what those leave of GDP's growth.
     """
     logs = np.log(official.div(gdp, axis="index").to_numpy())
-    gaps, calm = np.diff(logs, axis=0), 1 / shock_variance(gdp).to_numpy()[1:]
+    gaps = np.diff(logs, axis=0)
     known = np.isfinite(gaps)
     trend = np.zeros_like(gaps)
     for column in np.flatnonzero(known.any(axis=0)):
         seen = np.flatnonzero(known[:, column])
-        for outside, near in (
-            (slice(seen[0]), seen[:_TREND_QUARTERS]),
-            (slice(seen[0], None), seen[-_TREND_QUARTERS:]),
-        ):
-            trend[outside, column] = np.average(gaps[near, column], weights=calm[near])
+        trend[: seen[0], column] = np.median(gaps[seen[:_TREND_QUARTERS], column])
+        trend[seen[0] :, column] = np.median(gaps[seen[-_TREND_QUARTERS:], column])
     growth = np.diff(np.log(gdp.to_numpy()))[:, None]
     surprise = np.exp(np.where(known, gaps - trend, 0.0)) - 1
     rest = ~known @ shares
@@ -82,15 +93,3 @@ def project(official: pd.DataFrame, gdp: pd.Series, shares: Array) -> pd.DataFra
     path = np.vstack([np.zeros(len(shares)), (growth + gaps).cumsum(axis=0)])
     level = np.nan_to_num(bridge(np.log(official.to_numpy()) - path))
     return pd.DataFrame(np.exp(path + level), official.index, official.columns)
-
-
-def relative_prices(
-    volume: pd.DataFrame, nominal: pd.DataFrame, gdp: pd.Series, gdp_nominal: pd.Series
-) -> Array:
-    """Each sector's log deflator less that of GDP, by whole year. NaN where it is not known."""
-    prices = np.log(yearly_means(nominal.to_numpy(), 4) / yearly_means(volume.to_numpy(), 4))
-    money = yearly_means(gdp_nominal.reindex(gdp.index).to_numpy(dtype=float), 4)
-    general = np.log(money / yearly_means(gdp.to_numpy(), 4))
-    if np.isnan(general).all():  # The sectors' own average stands in.
-        general = pd.DataFrame(prices).diff().mean(axis="columns").fillna(0).cumsum().to_numpy()
-    return prices - general[:, None]

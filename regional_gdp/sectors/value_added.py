@@ -92,9 +92,9 @@ def estimate_value_added(
 
     balances = {}
     # Balancing needs a whole year of both tables, or else the sector as it was continued.
-    covered = np.isfinite(yearly_means(accounts.national.to_numpy(), 4))
+    covered = np.isfinite(yearly_means(accounts.national.volume.to_numpy(), 4))
     linked = covered & np.isfinite(annual).any(axis=1)
-    for s, (sector, national) in enumerate(accounts.national.items()):
+    for s, (sector, national) in enumerate(accounts.national.volume.items()):
         balances[sector] = balance_regions(
             pd.DataFrame(values[..., s], gdp.index, accounts.regions),
             accounts_constraints(
@@ -140,7 +140,7 @@ def _reconciled(panel: _Panel, values: Array, annual: Array) -> tuple[Array, Arr
     Where the nation does not publish a sector, it is continued so as to meet its regions' years.
     """
     accounts, totals = panel.accounts, panel.across(values).sum(axis=1)
-    published = accounts.national.to_numpy()
+    published = accounts.national.volume.to_numpy()
     national = yearly_means(published, 4)
     regional = np.where(np.isfinite(annual).any(axis=1), yearly_means(totals, 4), np.nan)
     level = np.nan_to_num(bridge(national / regional), nan=1.0)

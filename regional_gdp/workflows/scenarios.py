@@ -4,8 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from regional_gdp.analysis.scenarios import MEASURES, extend_nation, run_scenario
+from regional_gdp.analysis.scenarios import MEASURES, run_scenario
+from regional_gdp.analysis.sector_scenarios import extend_sectors
 from regional_gdp.inputs import load_file, read_table
+from regional_gdp.notes import Note, notes_table
+from regional_gdp.pipeline.finer.value_added import by_sector
 from regional_gdp.pipeline.scope import is_simulated
 from regional_gdp.pipeline.tables import release_tables
 from regional_gdp.project.files import json_bytes, sha256
@@ -17,7 +20,14 @@ from regional_gdp.store.runner import Runner
 
 _TABLES = (
     *("gdp", "annual", "national", "checks", "notes"),
-    *("annual_growth", "contributions", "groups", "probabilities"),
+    *(
+        "annual_growth",
+        "contributions",
+        "groups",
+        "probabilities",
+        "value_added",
+        "sector_reconciliation",
+    ),
 )
 
 
@@ -30,9 +40,15 @@ def write_scenario(
     file: Path, sources: Sources, runner: Runner, out: Path
 ) -> dict[str, pd.DataFrame]:
     source, inputs, settings = load_file(file), sources.inputs, sources.settings
-    table = read_table(source, ("period",), MEASURES, settings.inputs)
-    path, notes = extend_nation(inputs.national["volume"], table, source.name)
-    tables = release_tables(run_scenario(inputs, path, notes, settings, runner, sources.models))
+    table = read_table(source, ("period",), (*MEASURES, "sector"), settings.inputs)
+    assumed, path, notes = extend_sectors(inputs, table, source.name)
+    run = run_scenario(assumed, path, notes, settings, runner, sources.models)
+    tables = release_tables(run)
+    cells = by_sector(run, runner, sources.models)
+    notes = cells.notes
+    if assumed is not inputs and all(name.part != "sectors" for name in run.unbalanced.parts):
+        notes += (Note("scenario.no_mix"),)
+    tables |= cells.tables | {"notes": notes_table([*run.notes, *notes])}
     tables = {name: tables[name] for name in _TABLES if name in tables}
     record = {
         "format_version": 1,

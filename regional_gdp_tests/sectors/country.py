@@ -52,7 +52,7 @@ def summed(level, **how):
     )
 
 
-def _long(figures, keys, annual=False):
+def as_rows(figures, keys, annual=False):
     columns = {}
     for name, wide in zip(("volume", "nominal"), figures, strict=True):
         if annual:
@@ -68,10 +68,10 @@ def _tables(**how):
     regions = [TAXES * own for own in summed(0, **how)]
     nation = chained(*regions), regions[1].sum(axis=1)
     return {
-        "annual": _long(regions, ["region"], annual=True),
-        "national": _long([own.to_frame() for own in nation], ["x"]).drop(columns="x"),
-        "annual_sectors": _long(truth(**how), ["region", "sector"], annual=True),
-        "national_sectors": _long(summed(1, **how), ["sector"]),
+        "annual": as_rows(regions, ["region"], annual=True),
+        "national": as_rows([own.to_frame() for own in nation], ["x"]).drop(columns="x"),
+        "annual_sectors": as_rows(truth(**how), ["region", "sector"], annual=True),
+        "national_sectors": as_rows(summed(1, **how), ["sector"]),
     }
 
 

@@ -41,11 +41,14 @@ def publication_lags(inputs: Inputs, given: Mapping[str, int]) -> tuple[dict[str
     described = inputs.meta | inputs.subregion_meta
     known = {name: given.get(name, meta.lag_days) for name, meta in described.items()}
     lags = {name: DEFAULT_LAG_DAYS if lag is None else lag for name, lag in known.items()}
-    notes = [
-        Note("backtest.table_lag", table=table.name, days=given.get(table.name, table.lag_days))
-        for table, _ in given_tables(inputs)
-        if table.lag_days is not None
-    ]
+    notes = []
+    for table, _ in given_tables(inputs):
+        if table.lag_days is not None:
+            days = given.get(table.name, table.lag_days)
+            notes.append(Note("backtest.table_lag", table=table.name, days=days))
+            if table.name == "national_sectors":
+                late = days > FLASH_DAYS
+                notes.append(Note("sectors.after_the_flash" if late else "sectors.with_the_flash"))
     if lacking := [name for name, lag in known.items() if lag is None]:
         notes.append(Note("backtest.lags_assumed", names=lacking, days=DEFAULT_LAG_DAYS))
     return {**given, **lags}, notes

@@ -158,6 +158,8 @@ def _pseudo_origins(
     origins = []
     if "annual" in options.exercises:
         origins += year_end_origins(inputs, years, options.years_ahead)
+        if cuts.leave_out(inputs, options.without).national_sectors is not None:
+            notes.append(Note("sectors.to_the_years_end"))
     quarters = inputs.national.index
     flashes = flash_quarters(years, options.flash_quarters * ("flash" in options.exercises))
     first = inputs.volume.index[0].year + SHORTEST_HISTORY

@@ -9,7 +9,7 @@ from regional_gdp.notes import notes_table
 from regional_gdp.pipeline.chain import NOTHING_KEPT, Run
 from regional_gdp.pipeline.finer.per_head import PerHead, per_head
 from regional_gdp.pipeline.finer.subregions import Subregions, estimate_subregions
-from regional_gdp.pipeline.finer.value_added import BySector, value_added
+from regional_gdp.pipeline.finer.value_added import BySector, by_sector
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.store.runner import Runner
@@ -38,4 +38,4 @@ def finer_figures(
     """``settings`` are whole: the run's own have lost what they say of subregions."""
     require_passed(run.balanced.checks)
     subregions = estimate_subregions(run, settings, runner, kept)
-    return Finer(subregions, per_head(run, subregions), value_added(run, runner, kept))
+    return Finer(subregions, per_head(run, subregions), by_sector(run, runner, kept))

@@ -42,7 +42,7 @@ class BySector:
     notes: tuple[Note, ...] = ()
 
 
-def value_added(run: Run, runner: Runner, kept: KeptModels) -> BySector:
+def by_sector(run: Run, runner: Runner, kept: KeptModels) -> BySector:
     """Cells that cannot be made to add up are left out with a warning: GDP does not need them."""
     balance = run.balanced.balance
     if (accounts := sector_accounts(run.inputs, balance.implied)[0]) is None:
@@ -166,7 +166,7 @@ def _national(run: Run, cells: ValueAdded) -> pd.DataFrame:
     )
     ahead = (volume.index > run.inputs.national.index[-1])[:, None]
     status = np.select(
-        [ahead, cells.accounts.national.notna()], ["forecast", "official"], "nowcast"
+        [ahead, cells.accounts.national.published], ["forecast", "official"], "nowcast"
     )
     columns = {
         "volume": volume,

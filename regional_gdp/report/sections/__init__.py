@@ -24,6 +24,7 @@ from regional_gdp.report.sections import (
     recessions,
     region,
     revisions,
+    sectors,
     subregions,
     trends,
 )
@@ -41,6 +42,7 @@ SECTIONS: dict[str, Callable[[Publication], dict[str, Any] | None]] = {
     "correlations": correlations.data,
     "region": region.data,
     "compare": _shared_only,
+    "sectors": sectors.data,
     "subregions": subregions.data,
     "per_head": per_head.data,
     "revisions": revisions.data,
