@@ -16,8 +16,12 @@ from regional_gdp.periods import span
 
 # The least gap to the other regions' growth that is doubted. One plant can double a small
 # region's industry, and a harvest can move a nation's farming by a quarter.
-APART_SIZE = np.log(1.1)
-_LEAST = {"annual_sectors": np.log(4), "subregions": np.log(1.5), "national_sectors": np.log(1.4)}
+APART_SIZE = float(np.log(1.1))
+_LEAST: dict[str, float] = {
+    "annual_sectors": np.log(4),
+    "subregions": np.log(1.5),
+    "national_sectors": np.log(1.4),
+}
 # Between the regions' annual growth and the nation's: worth a warning, and worth a doubt.
 GROWTH_GAP, WIDE_GAP = 0.015, 0.05
 # Of national nominal GDP. The Extra-regio is seldom over 1%.

@@ -28,6 +28,8 @@ RECENT_YEARS, RECENT_LIMIT, PAST_LIMIT = 2, 5.0, 8.0
 SHARED_LIMIT = 12.0
 # Up to so many wrong values in a row are wild values, and more are a step.
 LONGEST_RUN = 3
+# Nothing vouches for a region's figure at this many times its highest of the last two years.
+SOARS = 20
 # Regions can differ this many times more than usual with no national shock to explain it.
 _CALM_TURMOIL = 3.0
 _AFTERMATH = 24  # months
@@ -101,10 +103,13 @@ class Hearing:
                         mended = self._mend(level, rows, jump)
                         yield jump
 
-    def _is_unexplained(self, level: Array, rows: Array, n: int, column: int) -> bool:
+    def _is_unexplained(self, level: Array, rows: np.ndarray, n: int, column: int) -> bool:
+        """`level` has one series' known `rows`, less its earlier slips, and jumps at its `n`-th."""
         moves, row = self.moves, rows[n]
         jump, scale = level[n] - level[n - 1], moves.scale[row, column]
         before = level[max(n - 2 * self.year, 0) : n]
+        if not self.of_shared and jump > np.log(SOARS) and self._soars(row, column):
+            return True
         if _is_recovery(before, jump):
             return False
         negative = moves.units is None and moves.values[row, column] < 0
@@ -125,6 +130,12 @@ class Hearing:
         return bool(
             abs(moves.step[row, column]) > allowed and jump / moves.step[row, column] > _ABRUPT
         )
+
+    def _soars(self, row: int, column: int) -> bool:
+        """In a lockdown all other limits are wide, so this one bounds what a value can do."""
+        values = self.moves.values[:, column]
+        highest = np.nanmax(values[max(row - 2 * self.year, 0) : row], initial=0)
+        return self.moves.units is None and bool(values[row] > SOARS * highest > 0)
 
     def _allowed(self, rows: slice, column: int, scale: float, row: int | None = None) -> float:
         """The largest move over these rows that can pass for real."""
@@ -154,7 +165,8 @@ class Hearing:
         widened = plain * turmoil * (2 if nation.score else 1) + shock
         return max(widened, by_region)
 
-    def _classify(self, level: Array, rows: Array, n: int, column: int) -> Jump | None:
+    def _classify(self, level: Array, rows: np.ndarray, n: int, column: int) -> Jump | None:
+        """A few wild values or a step, by how long the level stays away. None if it is neither."""
         moves = self.moves
         jump = level[n] - level[n - 1]
         away = (level[n:] - level[n - 1]) / jump > 0.5
@@ -173,7 +185,7 @@ class Hearing:
         return Jump(column, (rows[n],), jump, lasting=True) if run > LONGEST_RUN else None
 
     @staticmethod
-    def _mend(level: Array, rows: Array, jump: Jump) -> int:
+    def _mend(level: Array, rows: np.ndarray, jump: Jump) -> int:
         """Take it out of `level`, so that its end is no second slip. Gives its last position."""
         first, last = np.searchsorted(rows, [jump.rows[0], jump.rows[-1]])
         if jump.lasting:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.accounts.screening.slips import Slip
-from regional_gdp.arrays import Array
+from regional_gdp.arrays import Array, Mask
 from regional_gdp.periods import periods_per_year
 
 
@@ -16,7 +16,7 @@ def year_to_date(panel: pd.DataFrame, indicator: str) -> Iterator[Slip]:
     padding = ((lead, -(lead + len(panel)) % year), (0, 0))
     values = np.pad(panel.to_numpy(dtype=float), padding, constant_values=np.nan)
     values = values.reshape(-1, year, panel.shape[1])
-    rising = ~(np.diff(values, axis=1) < 0).any(axis=1) & ~(values < 0).any(axis=1)
+    rising = ~np.logical_or.reduce(np.diff(values, axis=1, prepend=0) < 0, axis=1)
     doubles = np.fmax.reduce(values, axis=1) > 2 * np.fmin.reduce(values, axis=1)
     found = {}
     for column in np.flatnonzero((rising & doubles).any(axis=0)):
@@ -29,7 +29,7 @@ def year_to_date(panel: pd.DataFrame, indicator: str) -> Iterator[Slip]:
         yield Slip("year_to_date", region, indicator, periods, everywhere=everywhere)
 
 
-def _totalled(years: Array, rising: Array) -> Array:
+def _totalled(years: Array, rising: Mask) -> Mask:
     """Which rows. A year shows it by its own shape, or by its likeness to the year before."""
     parts = np.diff(years, axis=1, prepend=0)
     totalled = np.zeros(len(years), dtype=bool)

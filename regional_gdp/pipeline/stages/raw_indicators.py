@@ -102,7 +102,7 @@ def _mended(
         values = verdict.mend(key, indicator.values)
         observed = indicator.observed.intersection(values.dropna().index)
         indicator = replace(indicator, values=values, observed=observed)
-    if deflator in verdict.slips:
+    if deflator and deflator in verdict.slips:
         indicator = replace(indicator, deflator=verdict.mend(deflator, indicator.deflator))
     return indicator
 

@@ -52,6 +52,11 @@ def test_a_typo_is_found_in_the_first_month_and_inside_a_lockdown(month):
     assert doubts(slipped(10, month, month, **JOBS)) == [("value", *KEY, month)]
 
 
+def test_the_reopening_after_a_lockdown_hides_no_huge_value():
+    tables = slipped(1000, "2020-06", "2020-06", region="R2", indicator="hotels")
+    assert doubts(tables) == [("value", "R2", "hotels", "2020-06")]
+
+
 def test_a_year_in_another_unit_is_two_steps_that_cancel():
     tables = slipped(1000, "2016-01", "2016-12", **JOBS)
     assert [doubt[3] for doubt in doubts(tables)] == ["2017-01", "2016-01"]
