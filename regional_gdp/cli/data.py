@@ -119,7 +119,7 @@ def add(
 
     options = {"where": where, "only": only, "regions_in": regions_in, "region": region}
     described = {"kind": kind, "name": name, "nominal": nominal, "seasonally_adjusted": adjusted}
-    said = {key: value for key, value in (options | described).items() if value}
+    said: dict[str, object] = {key: value for key, value in (options | described).items() if value}
     if layout := downloads.stated_layout(locals()):
         said["layout"] = layout
     if said and not series:

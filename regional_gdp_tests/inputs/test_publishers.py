@@ -217,7 +217,9 @@ def jsonstat(value, **more):
     )
 
 
-@pytest.mark.parametrize("value", [{"1": 5, "2": 7.5}, [None, 5, 7.5, None]])
+@pytest.mark.parametrize(
+    "value", [{"1": 5, "2": 7.5}, [None, 5, 7.5, None], ["..", "5", "7.5", ""]]
+)
 def test_an_absent_json_stat_value_is_missing_not_zero(value):
     read = taken(jsonstat(value, status={"1": "p"}), "annual.volume")
     assert read == {("ES24", "2023"): (5, "p"), ("ES30", "2022"): 7.5}

@@ -40,6 +40,9 @@ KINDS = {
         "REF_DATE,GEO,DGUID,SCALAR_ID,COORDINATE,VALUE,STATUS,DECIMALS",
         "{year}Q{q},{name},2016A{code},3,{code}.1,{value},,0",
     ),
+    "units under the names of the year and its part": long(
+        "GEO,Year,Quarter,VALUE\n-,-,-,persons", "{name},{year},{q},{value}"
+    ),
     "a row's number": long("ID;RegioS;Perioden;Banen", "{i};{name};{year}KW0{q};{value}"),
     "a code beside its name": long("Nr,Name,Tid,Antal", "1{code},{name},{year}K{q},{value}"),
     "a second date": "DATE,TIME PERIOD,Aragón,Galicia\n2020-12-31,2020Q4,11,21\n"

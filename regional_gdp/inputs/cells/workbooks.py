@@ -98,7 +98,7 @@ def _inspect(file: SourceFile) -> dict[str, tuple[Faults, Cells]]:
             found[name] = (
                 _faults(xml, f"{file.name}, sheet {name},"),
                 [
-                    (int(row) - 1, _column(col))
+                    (int(row) - 1, column_number(col))
                     for col, row, style in styled
                     if int(style) in styles
                 ],
@@ -126,13 +126,13 @@ def _faults(xml: bytes, where: str) -> Faults:
     for cell in _FILLED.finditer(xml):
         letters.add(cell[1])
         last = max(last, int(cell[2]))
-    width = max(map(_column, letters), default=0) + 1
+    width = max(map(column_number, letters), default=0) + 1
     check_limit(where, last * width, files.MAX_SHEET_CELLS, "cells up to its last filled one")
     errors = _ERROR.findall(xml) if b't="e"' in xml else []
     formulas = _UNCALCULATED.findall(xml) if b"<f" in xml else []
     found = errors + [(*cell, b"a formula that was never calculated") for cell in formulas]
-    return {(int(row) - 1, _column(column)): text.decode() for column, row, text in found}
+    return {(int(row) - 1, column_number(column)): text.decode() for column, row, text in found}
 
 
-def _column(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**n for n, letter in enumerate(reversed(letters))) - 1

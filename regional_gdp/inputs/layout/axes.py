@@ -82,11 +82,16 @@ def find_axes(sheet: Sheet) -> list[Axis]:
 def _best_column(sheet: Sheet, dated: Mask) -> Axis | None:
     figures = sheet.kinds[: len(dated)] == FIGURE
     counts = figures.sum(axis=1)
-    found = [
-        axis
-        for n in range(dated.shape[1])
-        if (axis := _column(sheet, n, dated[:, n], counts > figures[:, n]))
-    ]
+    rows, columns = map(range, dated.shape)
+    amounts = figures[:, columns] & ~dated & sheet.matching(r"\d{3}|\d[.,]\d", rows, columns)
+    found = []
+    for n in columns:
+        words = np.flatnonzero(sheet.kinds[rows, n] == WORDS).tolist()
+        names = zip(words, sheet.column(n, words) if words else (), strict=True)
+        name = next((row for row, label in names if is_named(label, "period")), None)
+        likely = name is not None or dated[:, n].sum() > amounts[:, n].sum()
+        if likely and (axis := _column(sheet, n, name, dated[:, n], counts > figures[:, n])):
+            found.append(axis)
 
     def merit(axis: Axis) -> tuple[object, ...]:
         dates = all(stamp.months == DATE for stamp in axis.stamps)
@@ -106,12 +111,13 @@ def _divides(sheet: Sheet, fine: Axis, coarse: Axis) -> bool:
     return all(0 <= a.start - b.start < b.months for a, b in pairs if a and b)
 
 
-def _column(sheet: Sheet, n: int, dated: Mask, valued: Mask) -> Axis | None:
-    """`valued` marks the rows that have figures in other columns."""
+def _column(sheet: Sheet, n: int, name: int | None, dated: Mask, valued: Mask) -> Axis | None:
+    """`name` is the row that calls the column one of periods.
+
+    `valued` marks the rows that have figures in other columns.
+    """
     labels = sheet.column(n, slice(len(dated)))
-    words = np.flatnonzero(sheet.kinds[: len(dated), n] == WORDS)
-    name = next((row for row in words if is_named(labels[row], "period")), None)
-    periods = [row for row in np.flatnonzero(dated) if stamp_of(labels[row])]
+    periods = [row for row in np.flatnonzero(dated).tolist() if stamp_of(labels[row])]
     if name is not None:
         under = [row for row in range(name + 1, len(labels)) if valued[row] and labels[row]]
         periods = [row for row in periods if row > name] or [
@@ -120,7 +126,7 @@ def _column(sheet: Sheet, n: int, dated: Mask, valued: Mask) -> Axis | None:
     # The date of a release, above the table, is not the first of its periods.
     while len(periods) > 2 and not _leads(labels, periods, valued):
         periods.pop(0)
-    if not periods or not valued[periods[0] :].any():
+    if not periods or (name is None and not valued[periods[0] :].any()):
         return None
     written = [x for x in labels[periods[0] :][valued[periods[0] :]] if x and not is_sum(x)]
     others = np.array([label for label in written if not stamp_of(label)], dtype=object)

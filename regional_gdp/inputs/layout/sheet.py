@@ -59,7 +59,9 @@ class Sheet:
 
     def cells(self, rows: Positions, columns: Positions) -> pa.Array:
         """Cells as they are written, one column after another."""
-        return self.texts.take(self.codes[np.ix_(rows, columns)].ravel("F"))
+        return self.texts.take(
+            self.codes[np.ix_(np.asarray(rows, int), np.asarray(columns, int))].ravel("F")
+        )
 
     def matching(self, pattern: str, rows: Positions, columns: Positions) -> Mask:
         return matches(self.cells(rows, columns), pattern).reshape(len(columns), len(rows)).T

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.cells.grids import Grid
+from regional_gdp.inputs.cells.workbooks import column_number
 from regional_gdp.inputs.layout.axes import HEAD
 from regional_gdp.inputs.layout.sheet import FIGURE, Sheet, letter
 from regional_gdp.inputs.reading import Reading
@@ -74,7 +75,9 @@ class Layout(BaseModel):
     def _bounds(self) -> tuple[slice, slice]:
         left, top, right, bottom = _RANGE.fullmatch(self.cells or "A1").groups()  # type: ignore[union-attr]
         rows = slice(int(top) - 1, int(bottom) if bottom else None)
-        return rows, slice(_position(left), _position(right) + 1 if right else None)
+        return rows, slice(
+            column_number(left.encode()), column_number(right.encode()) + 1 if right else None
+        )
 
     def options(self) -> list[str]:
         """As it is typed on the command line."""
@@ -111,10 +114,6 @@ def typed(text: str) -> str:
     return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
 
 
-def _position(letters: str) -> int:
-    return sum((ord(x) - 64) * 26**n for n, x in enumerate(reversed(letters))) - 1
-
-
 def column_at(sheet: Sheet, stated: str, where: str) -> int:
     """A column by its heading, else by its letter."""
     for row in range(min(sheet.height, HEAD[0])):
@@ -122,7 +121,10 @@ def column_at(sheet: Sheet, stated: str, where: str) -> int:
             break  # further down, "B" is a label or a flag
         if found := [n for n, cell in enumerate(sheet.row(row)) if fold(cell) == fold(stated)]:
             return found[0]
-    if re.fullmatch("[A-Za-z]{1,3}", stated) and (n := _position(stated.upper())) < sheet.width:
+    if (
+        re.fullmatch("[A-Za-z]{1,3}", stated)
+        and (n := column_number(stated.upper().encode())) < sheet.width
+    ):
         return n
     raise InputError(
         f"{where} has no column {quoted(stated)}. "

@@ -22,12 +22,13 @@ from regional_gdp.text import fold
 
 _NUMBERED = re.compile(r"(0?[1-9]|1[0-2])(?:\.0|\.?[ºo°]|\.)?( ?[(*].*)?")
 _FIGURE = re.compile(r"\d+(\.0|\.?[ºo°]|\.)?( ?[(*].*| ?[a-z])?")  # perhaps with its flag
+_UNDATED_NUMBER = re.compile(r"\d{5}|(?!.*(19|20)\d\d)-?\d*[.,]?\d*(e0)?")
 _ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"]
 
 
 def stamp_of(label: str) -> Stamp | None:
     """A label's period, if it is one. A count of 40,000 is not Excel's number for a day."""
-    if len(label) == 5 and label.isdigit():
+    if _UNDATED_NUMBER.fullmatch(label):
         return None
     return read_stamp(label, True) or read_stamp(label, False)
 
@@ -57,7 +58,8 @@ def are_parts(labels: Labels, name: str = "", *, numbered: bool = False) -> bool
     """
     distinct = [label for label in pd.unique(labels) if label and not is_sum(label)]
     named = is_named(name, "month", "quarter", "period")
-    if len(distinct) > 60 or sum(map(is_part, _in_figures(distinct))) <= 0.7 * len(distinct):
+    least = (0.4 if named else 0.7) * len(distinct)
+    if len(distinct) > 60 or sum(map(is_part, _in_figures(distinct))) <= least:
         return False
     if named or any(read_part(x) and not _FIGURE.fullmatch(x) for x in distinct):
         return named or len(distinct) > 1 or bool(re.search(r"\d", distinct[0]))
@@ -65,7 +67,7 @@ def are_parts(labels: Labels, name: str = "", *, numbered: bool = False) -> bool
         return False
     numbers = [int(found[1]) for x, _ in groupby(labels) if (found := _NUMBERED.fullmatch(x))]
     turns = [{a, b} in ({1, 4}, {1, 12}) or abs(b - a) == 1 for a, b in pairwise(numbers)]
-    return numbered and len(distinct) > 1 and np.mean(turns or [0]) > 0.8
+    return numbered and len(distinct) > 1 and sum(turns) > 0.8 * len(turns)
 
 
 def _in_figures(parts: Collection[str]) -> list[str]:

@@ -60,6 +60,11 @@ def cells_at(
 ) -> Table:
     """The cells of an array stored with its last axis running fastest."""
     files.check_limit(name, len(values), files.MAX_ROWS, "figures")
+    if layout.model_dump(exclude_defaults=True).keys() - {"period_pattern", "period_column"}:
+        raise InputError(
+            f"{name} has no rows or columns. Of a layout it takes only --period-pattern, and a "
+            "dimension's name as --period-column."
+        )
     if layout.period_pattern:
         rewrite = period_pattern(layout.period_pattern)
         axes = {

@@ -9,6 +9,7 @@ from regional_gdp.errors import InputError
 from regional_gdp.inputs.layout.stated import Layout
 from regional_gdp.inputs.layout.timelines import stamp_of
 from regional_gdp.inputs.publishers.cube import Cube, cells_at
+from regional_gdp.text import listing
 
 
 def read(reply: dict[str, Any], name: str, layout: Layout) -> Cube:
@@ -18,9 +19,9 @@ def read(reply: dict[str, Any], name: str, layout: Layout) -> Cube:
     shape = reply if "id" in reply else described
     categories = {axis: described[axis]["category"] for axis in shape["id"]}
     axes = {axis: _codes(category) for axis, category in categories.items()}
-    if [len(codes) for codes in axes.values()] != shape["size"]:
+    if [len(codes) for codes in axes.values()] != (sizes := [*map(int, shape["size"])]):
         raise InputError(f"{name}: its dimensions do not have the sizes that it states.")
-    count, values = prod(shape["size"]), reply["value"]
+    count, values = prod(sizes), reply["value"]
     # Sparse values are keyed by position. An absent position is missing, not 0.
     cells = _by_position(values)
     if not cells:
@@ -45,12 +46,20 @@ def read(reply: dict[str, Any], name: str, layout: Layout) -> Cube:
         name,
         axes,
         np.array(list(cells), dtype=np.int64),
-        list(cells.values()),
+        [*map(_figure, cells.values())],
         layout,
         [flags.get(position) or "" for position in cells],
     )
     dataset = reply.get("extension", {}).get("id") or reply.get("label", "")
-    return Cube("JSON-stat", table, str(dataset), names, title=str(reply.get("label", "")))
+    units = (unit for own in categories.values() for unit in own.get("unit", {}).values())
+    unit = listing(dict.fromkeys(filter(None, (x.get("label") or x.get("base") for x in units))))
+    title = str(reply.get("label", ""))
+    return Cube("JSON-stat", table, str(dataset), names, title=title, unit=unit)
+
+
+def _figure(cell: Any) -> float | None:
+    """Some offices write figures as text, with dots or a dash for one that is missing."""
+    return None if cell is None or not str(cell).strip(".:- ") else float(cell)
 
 
 def _codes(category: dict[str, Any]) -> list[str]:

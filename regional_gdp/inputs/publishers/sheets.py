@@ -48,10 +48,10 @@ def read(file: SourceFile, reading: Reading, layout: Layout) -> Cube:
         cube = cube or _any_table(grids, reading, layout)
     except InputError as error:
         raise InputError(*error.problems, way_out(grids[0], layout)) from None
-    first = cube.table.origin.iloc[0] if len(cube.table) else {"sheet": grids[0].sheet, "row": 0}
-    rows = edge_rows(next(grid for grid in grids if grid.sheet == first["sheet"]))
+    sheet, first = cube.table.origin.iloc[0] if len(cube.table) else (grids[0].sheet, 0)
+    rows = edge_rows(next(grid for grid in grids if grid.sheet == sheet))
     records = set(cube.table.origin["row"].unique())
-    above = [cells for number, cells in rows if number < first["row"]]
+    above = [cells for number, cells in rows if number < first]
     lines = [" ".join(cells) for number, cells in rows if number not in records]
     labels = [cube.table.labels(name).categories for name in dimensions(cube.table)]
     varying = {label for each in labels if len(each) > 1 for label in each}

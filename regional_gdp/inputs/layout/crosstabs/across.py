@@ -17,7 +17,7 @@ from regional_gdp.inputs.layout.crosstabs.frames import (
     holding_figures,
 )
 from regional_gdp.inputs.layout.crosstabs.stubs import Body, Rows, row_labels, sort_rows
-from regional_gdp.inputs.layout.sheet import FIGURE, MISSING, WORDS, Labels, Sheet, letter
+from regional_gdp.inputs.layout.sheet import FIGURE, WORDS, Labels, Sheet, letter
 from regional_gdp.inputs.layout.timelines import (
     are_parts,
     are_years,
@@ -41,7 +41,7 @@ def read_across(sheet: Sheet, axis: Axis, roles: Roles, reading: Reading) -> Fra
     upper = headings.rows_above(sheet, axis.line, span)
     rows = start + np.flatnonzero((sheet.kinds[start:, span] == FIGURE).any(axis=1))
     numeric = holding_figures(sheet, rows)
-    headed = sheet.kinds[[axis.line, *lower, *parts]].any(axis=0)
+    headed = np.count_nonzero(sheet.kinds[[axis.line, *lower, *parts]], axis=0) > 0
     periods = _periods(sheet, line, span, parts, headed)
     dated = [n for n in span if stamp_of(periods[n]) and n != roles.region]
     flags = flag_columns(sheet, rows, dated, ~headed | _are_flag_headings(sheet, lower))
@@ -54,8 +54,8 @@ def read_across(sheet: Sheet, axis: Axis, roles: Roles, reading: Reading) -> Fra
     named = [
         row for row in sorted(head) if row >= axis.line or is_named(sheet.row(row)[0], "region")
     ]
-    names = [headings.column_name(sheet, named, n) for n in range(sheet.width)]
-    rest = [n for n in span if n not in {*dated, *flags.values(), roles.region}]
+    names = headings.column_names(sheet, named)
+    rest = sorted({*span} - {*dated, *flags.values(), roles.region})
     labelled = [n for n in rest if not numeric[n] or locate([names[n]], roles.labels)]
     _refuse_tables_side_by_side(sheet, rows, [n for n in labelled if n < dated[-1]], axis, reading)
     others = [n for n in rest if n not in labelled]
@@ -64,14 +64,13 @@ def read_across(sheet: Sheet, axis: Axis, roles: Roles, reading: Reading) -> Fra
     summaries = [n for n in summaries if not is_part(periods[n])]
     if summaries:
         reading.note("reading.columns_skipped", columns=[quoted(periods[n]) for n in summaries])
-    figures = sorted({*dated, *others} - {*summaries})
-    if roles.values:
-        figures = [n for n in figures if n in roles.values] or figures
+    figures = sorted(roles.values or {*dated, *others} - {*summaries})
     stubs = {roles.region: "region"} if roles.region is not None else {}
     stubs |= {
         n: names[n]
         for n in [*range(axis.first), *labelled]
-        if n != roles.region and (n < axis.first or (sheet.kinds[rows, n] % MISSING).any())
+        if n != roles.region
+        and (n < axis.first or np.isin(sheet.kinds[rows, n], (FIGURE, WORDS)).any())
     }
     body = sort_rows(sheet, start, figures, list(stubs))
     if not len(body.records):
@@ -97,7 +96,8 @@ def _under_periods(
     """The headings under the periods, the one of months or quarters, and the row after them."""
     dated = np.array([bool(stamp_of(label)) for label in carried(line)], dtype=bool)
     years = [label for label in carried(line)[dated] if label]
-    lower, parts = [], []
+    lower: list[int] = []
+    parts: list[int] = []
     for row in range(axis.line + 1, sheet.height if roles.start is None else roles.start):
         kinds, labels = sheet.kinds[row, dated], sheet.row(row)
         name = next(filter(None, labels[: axis.first][::-1]), "")
@@ -142,7 +142,7 @@ def _periods(
 
 
 def _are_flag_headings(sheet: Sheet, lower: Sequence[int]) -> np.ndarray:
-    names = (headings.column_name(sheet, lower, n) for n in range(sheet.width))
+    names = headings.column_names(sheet, lower)
     return np.array([is_flag_name(name) for name in names], dtype=bool)
 
 

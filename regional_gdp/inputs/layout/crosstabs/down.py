@@ -57,38 +57,32 @@ def read_down(sheet: Sheet, axis: Axis, roles: Roles, reading: Reading) -> Frame
     figured = (np.delete(sheet.kinds, axis.line, axis=1) == FIGURE).any(axis=1)
     first = _first_record(sheet, axis, line, figured) if roles.start is None else roles.start
     below = np.arange(sheet.height) >= first
-    dating = {label: bool(stamp_of(label) or is_part(label)) for label in pd.unique(line[below])}
-    dated = below & np.array([dating.get(label, False) for label in line], dtype=bool)
+    codes, labels = pd.factorize(line)
+    whole = below & np.array([bool(stamp_of(label)) for label in labels])[codes]
+    dated = whole | (below & np.array([*map(is_part, labels)])[codes])
     rows = np.flatnonzero(below & figured & (dated | (line == "") | ~dated.any()))
     numeric = [n for n in np.flatnonzero(holding_figures(sheet, rows)).tolist() if n != axis.line]
-    if not (numeric := list(roles.values) or numeric):
+    if not len(rows) or not (numeric := list(roles.values) or numeric):
         return None
     head, start = _header(sheet, axis, first, numeric, roles)
-    names = [headings.column_name(sheet, head, n) for n in range(sheet.width)]
+    # The row that names the periods names the other columns too, though units may follow it.
+    naming = sorted(head, key=lambda row: is_named(line[row], "period"))
+    names = headings.column_names(sheet, naming)
     parts = _parts_column(sheet, axis, rows, names, roles)
     times = {axis.line} | _other_times(sheet, axis, rows, names, numeric, parts, reading)
     unheaded = [not name or is_flag_name(name) for name in names]
-    free = [n for n in range(sheet.width) if n not in times and (names[n] or not head)]
-    dating_codes = pd.factorize(
-        carried(line[rows]) + ("" if parts is None else sheet.column(parts, rows))
-    )[0]
-    figures = _figure_columns(
-        sheet, dating_codes, rows, {n: names[n] for n in free}, numeric, roles
-    )
-    if not figures:
+    free = {n: name for n, name in enumerate(names) if n not in times and (name or not head)}
+    dating = carried(line[rows]) + ("" if parts is None else sheet.column(parts, rows))
+    if not (figures := _figure_columns(sheet, dating, rows, free, numeric, roles)):
         return None
     flags = flag_columns(sheet, rows, figures, unheaded)
-    strays = [n for n in numeric if n not in {*times, *free, *figures, roles.region}]
+    strays = sorted({*numeric} - {*times, *free, *figures, roles.region})
     beyond = _beyond(sheet, axis, rows, names, strays, flags.values(), reading) if head else []
+    written = np.flatnonzero(np.isin(sheet.kinds[rows], (FIGURE, WORDS)).any(axis=0)).tolist()
     stubs = {roles.region: "region"} if roles.region is not None else {}
-    stubs |= {
-        n: names[n]
-        for n in range(sheet.width)
-        if n not in {*times, *figures, *flags.values(), *strays, *beyond, *stubs}
-        and ((sheet.kinds[rows, n] == WORDS) | (sheet.kinds[rows, n] == FIGURE)).any()
-    }
+    taken = {*times, *figures, *flags.values(), *strays, *beyond, *stubs}
+    stubs |= {n: names[n] for n in written if n not in taken}
     sparse = (line[rows] == "").mean() >= 1 / 3 or (parts is not None and (line[rows] == "").any())
-    whole = dated & np.array([bool(stamp_of(label)) for label in line], dtype=bool)
     own = None if sparse or (dated & ~whole)[rows].any() else whole
     body = sort_rows(sheet, start, figures, [axis.line, *stubs], own)
     body = _without_headings_again(sheet, body, head, figures, whole, reading)
@@ -197,8 +191,11 @@ def _other_times(
     """The columns that only say the period again, in whole or in part."""
     dating = [sheet.codes[rows, n] for n in (axis.line, parts) if n is not None]
     found = {parts} if parts is not None else set()
+    own = [stamp_of(label) for label in sheet.column(axis.line, rows[:60]) if label]
+    numbers, firsts = set(numeric), sheet.row(rows[0])
     for n, name in enumerate(names):
-        if n == axis.line or n in found:
+        figures = n in numbers and not stamp_of(firsts[n]) and not is_named(name, "period")
+        if figures or n == axis.line or n in found:
             continue
         sample = sheet.column(n, rows[:60])
         stamps = [stamp_of(label) for label in sample if label]
@@ -208,7 +205,6 @@ def _other_times(
         if not (whole or named or (n not in numeric and are_parts(sample))):
             continue
         others = [m for m in numeric if m != n]
-        own = [stamp_of(label) for label in sheet.column(axis.line, rows[:60]) if label]
         if whole and others and axis.line < others[0] < n < others[-1] and stamps != own:
             raise another_table(sheet, reading, rows[0], f"column {letter(n)} has other periods")
         if _count(*dating, sheet.codes[rows, n]) == _count(*dating) and (
@@ -224,7 +220,7 @@ def _count(*lines: np.ndarray) -> int:
 
 def _figure_columns(
     sheet: Sheet,
-    periods: np.ndarray,
+    periods: Labels,
     rows: Rows,
     names: dict[int, str],
     numeric: Sequence[int],
@@ -242,7 +238,7 @@ def _figure_columns(
     worded = [n for n in names if n not in numeric and (sheet.kinds[rows, n] == WORDS).any()]
     if len(values) == 1 and (worded or values != found[:1]):
         return [n for n in found if n in values or locate([names[n]], ["volume", "nominal"])]
-    keys = [periods, *(sheet.codes[rows, n] for n in worded)]
+    keys = [pd.factorize(periods)[0], *(sheet.codes[rows, n] for n in worded)]
     for n in found[:-1]:
         if _is_code(sheet, rows, n, keys, roles.coded) or is_code_name(names[n]):
             found.remove(n)
@@ -311,7 +307,7 @@ def _periods(
     sparse: bool,
 ) -> Labels:
     """Each record's period. A year may stand on a row of its own, above its months."""
-    rows = np.union1d(body.records, body.text[dated[body.text]])
+    rows = np.sort(np.r_[body.records, body.text[dated[body.text]]])
     if parts is not None:
         periods = within_years(line[rows], sheet.column(parts, rows), names[parts])
     else:

@@ -57,7 +57,7 @@ class Frame:
         records, codes = self.body.records, self.sheet.codes
         flags = np.zeros((len(records), len(self.figures)), dtype=np.int32)
         flagged = np.searchsorted(records, self.body.flags - 1)
-        flags[flagged] = codes[np.ix_(self.body.flags, self.figures)]
+        flags[flagged] = codes[self.body.flags][:, self.figures]
         for position, column in enumerate(self.figures):
             if column in self.flags:
                 flags[:, position] = codes[records, self.flags[column]]

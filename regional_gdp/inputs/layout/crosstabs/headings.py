@@ -52,13 +52,20 @@ def are_distinct(lines: Sequence[Labels]) -> bool:
     return bool(lines) and not repeats(lines).any()
 
 
-def repeats(lines: Sequence[Labels]) -> np.ndarray:
-    return pd.DataFrame(dict(enumerate(lines)), dtype=object).duplicated().to_numpy()
+def repeats(lines: Sequence[np.ndarray]) -> np.ndarray:
+    return (
+        pd.DataFrame({n: pd.factorize(line)[0] for n, line in enumerate(lines)})
+        .duplicated()
+        .to_numpy()
+    )
 
 
-def column_name(sheet: Sheet, rows: Sequence[int], column: int) -> str:
-    """The lowest heading written in a column of labels."""
-    return next(filter(None, sheet.column(column, list(rows))[::-1]), "") if rows else ""
+def column_names(sheet: Sheet, rows: Sequence[int]) -> list[str]:
+    """For each column, the last heading that these rows give it."""
+    names = np.full(sheet.width, "", dtype=object)
+    for line in map(sheet.row, rows):
+        names = np.where(line == "", names, line)
+    return names.tolist()
 
 
 def recurs_as_section(sheet: Sheet, row: int, first: int) -> bool:

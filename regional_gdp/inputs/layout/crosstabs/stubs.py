@@ -40,7 +40,7 @@ def sort_rows(
     rows = np.arange(start, sheet.height)
     kinds = sheet.kinds[start:][:, figures]
     written = sheet.kinds[start:].any(axis=1)
-    valued, worded = (kinds == FIGURE).any(axis=1), (kinds == WORDS).any(axis=1)
+    valued, worded = ((kinds == kind).sum(axis=1) > 0 for kind in (FIGURE, WORDS))
     doubtful = np.flatnonzero(worded & ~valued)
     valued[doubtful] = sheet.matching(_SPOILT, rows[doubtful], figures).any(axis=1)
     is_record = valued | ((kinds == MISSING).any(axis=1) & ~worded)
@@ -123,7 +123,7 @@ def _written_once(
 
     Elsewhere an empty cell means that there is no such label, as for the code of a total.
     """
-    rows = np.union1d(body.text, body.records)
+    rows = np.sort(np.r_[body.text, body.records])
     kept = np.isin(rows, body.records)
     filled, restarts = {}, np.zeros(len(rows), dtype=bool)
     for n in candidates:
