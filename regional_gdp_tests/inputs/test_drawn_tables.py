@@ -56,11 +56,13 @@ def check_damaged(seed):
     others = [INE_LONG.encode(), TSV.encode(), jsonstat([1, 2, 3, 4]).encode(), px("1 2 3 4")]
     whole = chance.choice(others) if seed % 4 == 0 else Drawing(chance).draw().content
     download, reading = SourceFile("damaged", damaged(whole, chance)), Reading(ReadOptions())
-    with suppress(InputError):
+    try:
         overview(read_download(download, reading), UNSTATED, None, reading)
+    except InputError:
+        return False
+    with suppress(InputError):
         taken(download, "annual.nominal", None)
-        return True
-    return False
+    return True
 
 
 @pytest.mark.parametrize(

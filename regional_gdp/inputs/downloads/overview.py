@@ -99,7 +99,7 @@ def _likely_places(series: pd.DataFrame, mains: Sequence[str]) -> list[str]:
 
 def _title(series: pd.DataFrame, constants: Mapping[str, str]) -> str:
     """Where a file has no title, the longest text that all its figures share stands in."""
-    texts = [x for name, x in constants.items() if not is_remark_name(name) and " " in x]
+    texts = [x for name, x in constants.items() if not is_remark_name(fold(name)) and " " in x]
     texts += [shared_prefix(series[x].tolist()) for x in series if f"{x} (part 1)" in series]
     return max((text for text in texts if len(text) < 200), key=len, default="").strip(" ,:-(")
 
@@ -181,7 +181,7 @@ def _role(
     role = role if months == YEAR else f"--as NAME --kind {kind}"
     if not places:
         return [role, f"--region {typed(gazetteer.nation) if gazetteer else 'CODE'}"]
-    nested = [x for x in found if _NUTS.fullmatch(x) and len(x) == 4 and x[:3] in found]
+    nested = [x for x in found if _NUTS.fullmatch(x) and len(x) > 3 and x[:-1] in found]
     if nested and months == YEAR and not gazetteer:
         return [role, f'--only "{nested[0][:2]}[!Z]?"']
     return [role]
