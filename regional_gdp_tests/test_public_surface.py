@@ -9,6 +9,7 @@ import tomllib
 import typing
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 
@@ -55,6 +56,7 @@ def in_any_order(names):
 def columns(method):
     tables = small()
     tables["regions"]["coast"] = ["east", "east", "west", "west"]
+    tables["quarterly"] = pd.DataFrame({"region": ["R1"], "period": "2025Q3", "qoq": 0.5})
     settings = {"selection": {"core": ["employment"]}} if method == "metcap" else {}
     return {name: list(table) for name, table in release(tables, method=method, **settings).items()}
 

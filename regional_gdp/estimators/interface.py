@@ -31,8 +31,8 @@ class Evidence:
     runner: Runner
     sectors: SectorAccounts | None = None
     use_mix: bool = True
-    # Quarters by regions: the mix's level, where the annual volumes were divided by it.
-    mix: pd.DataFrame | None = None
+    # The official quarters that are bound: log ``growth`` by ``region``, ``period`` and ``lag``.
+    official: pd.DataFrame | None = None
 
     @property
     def latest(self) -> pd.Period:
@@ -48,6 +48,7 @@ class Part(NamedTuple):
 
 
 NATION, ANNUAL_ACCOUNTS = Part("nation"), Part("annual_accounts")
+OFFICIAL_QUARTERS = Part("official_quarters")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +90,9 @@ class Paths(Stored):
 
     @cached_property
     def fitted(self) -> pd.DataFrame:
-        """The path that each region would take with no annual figure to meet."""
-        return self._levels(sum(p for name, p in self.parts.items() if name != ANNUAL_ACCOUNTS))
+        """The path that each region would take with no figure of its own to meet."""
+        own = (ANNUAL_ACCOUNTS, OFFICIAL_QUARTERS)
+        return self._levels(sum(p for name, p in self.parts.items() if name not in own))
 
     def _levels(self, growth: pd.DataFrame) -> pd.DataFrame:
         return self.start * np.exp(growth.cumsum())

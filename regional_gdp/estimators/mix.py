@@ -57,8 +57,12 @@ def around_the_mix(
     level = np.exp(by_sector.sum(axis=2).cumsum(axis=0))
 
     net = replace(evidence.inputs, volume=volume / walk.annual_means(level))
-    mix = pd.DataFrame(level, nation.index, volume.columns)
-    paths = estimate(replace(evidence, inputs=net, nation=nation, mix=mix))
+    if (official := evidence.official) is not None:
+        end = nation.index.get_indexer(official["period"])
+        column = volume.columns.get_indexer(official["region"])
+        mix = np.log(level[end, column] / level[end - official["lag"], column])
+        official = official.assign(growth=official["growth"] - mix)
+    paths = estimate(replace(evidence, inputs=net, nation=nation, official=official))
     regions = paths.start.index
     # The annual mean of a product is not quite the product of the means.
     values = walk.benchmark(paths.values[volume.columns].to_numpy() * level)

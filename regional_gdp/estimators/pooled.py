@@ -8,7 +8,7 @@ from collections import defaultdict
 import pandas as pd
 
 from regional_gdp.disaggregation.pooled import PooledFit, fit_pooled
-from regional_gdp.estimators.interface import Estimator, Evidence, Part, Paths
+from regional_gdp.estimators.interface import OFFICIAL_QUARTERS, Estimator, Evidence, Part, Paths
 from regional_gdp.estimators.mix import on_the_mix
 from regional_gdp.estimators.nation import NationalPath
 from regional_gdp.estimators.regression.panel import STAGE
@@ -22,6 +22,7 @@ def pool_regions(
     quarterly: dict[str, dict[str, pd.Series]],
     nation: NationalPath,
     latest: pd.Period,
+    official: pd.DataFrame | None,
 ) -> PooledFit:
     """``quarterly`` has each region's indicators, and ``latest`` is the last national quarter."""
     by_indicator: dict[str, dict[str, pd.Series]] = defaultdict(dict)
@@ -37,6 +38,7 @@ def pool_regions(
         index=nation.index,
         variance=nation.variance,
         latest=latest,
+        official=official,
     )
 
 
@@ -44,14 +46,24 @@ def estimate(evidence: Evidence) -> Paths:
     inputs, latest = evidence.inputs, evidence.latest
     quarterly = {region: tracker.quarterly for region, tracker in evidence.tracked.items()}
     # One task with every region's indicators as its key, since each region depends on them all.
-    arguments = (inputs.volume, inputs.nominal, quarterly, evidence.nation, latest)
+    arguments = (
+        inputs.volume,
+        inputs.nominal,
+        quarterly,
+        evidence.nation,
+        latest,
+        evidence.official,
+    )
     fit = evidence.runner.once(STAGE, pool_regions, arguments, list(quarterly))
     added = fit.contributions(latest).rename_axis(index="region", columns="indicator").stack()
     contributions = added.rename("points").reset_index().assign(period=str(latest))
+    guides = {Part("indicator", name): effect for name, effect in fit.effects.items()}
+    if evidence.official is not None:
+        guides[OFFICIAL_QUARTERS] = fit.from_quarters
     return Paths.of(
         fit.values,
         evidence.nation,
-        {Part("indicator", name): effect for name, effect in fit.effects.items()},
+        guides,
         indicators={
             region: tuple(name for name in series if name in fit.effects)
             for region, series in quarterly.items()

@@ -7,9 +7,16 @@ import pandas as pd
 from scipy.special import exprel
 
 from regional_gdp.arrays import Array, Mask
-from regional_gdp.estimators.interface import ANNUAL_ACCOUNTS, NATION, Part, log_growth
+from regional_gdp.estimators.interface import (
+    ANNUAL_ACCOUNTS,
+    NATION,
+    OFFICIAL_QUARTERS,
+    Part,
+    log_growth,
+)
 from regional_gdp.pipeline.chain import Run
 from regional_gdp.pipeline.coverage import seen_share
+from regional_gdp.pipeline.official_quarters import ADJUSTMENT, sources
 
 # Every quarter is explained while the table stays under this size; the last twelve always are.
 MOST_ROWS = 400_000
@@ -76,9 +83,14 @@ def drivers_table(run: Run, nation: pd.Series) -> pd.DataFrame:
 def _log_parts(run: Run) -> dict[Part, pd.DataFrame]:
     """The nation comes first and balancing last: both are filled in from the published rates."""
     balanced, nothing = run.balanced, 0 * run.balanced.values
+    untargeted = balanced.balance.before.get("target", balanced.values)
+    unbound = balanced.balance.before.get("quarterly", untargeted)
+    learnt = run.unbalanced.parts.get(OFFICIAL_QUARTERS, nothing)
+    judged = log_growth(balanced.judged / run.unbalanced.values)
     parts = run.unbalanced.parts | {
         NATION: nothing,
-        Part("adjustment"): log_growth(balanced.judged / run.unbalanced.values),
+        OFFICIAL_QUARTERS: learnt + log_growth(untargeted / unbound),
+        Part("adjustment"): judged + log_growth(balanced.values / untargeted),
         _BALANCING: nothing,
     }
     order = sorted(parts, key=lambda name: (PARTS.index(name.part), name.detail))
@@ -91,6 +103,8 @@ def _observed(name: Part, run: Run) -> Mask:
     seen = np.ones((len(quarters), len(regions)), dtype=bool)
     if name == ANNUAL_ACCOUNTS:
         return seen & inputs.volume[regions].reindex(quarters.asfreq("Y")).notna().to_numpy()
+    if name == OFFICIAL_QUARTERS:
+        return seen & ~sources(run.balanced.balance).isin(["", ADJUSTMENT]).to_numpy()
     if name.part == "indicator":
         for column, region in zip(seen.T, regions, strict=True):
             series = run.raw.series.get((region, name.detail))

@@ -31,6 +31,7 @@ def keeping(settings: Settings, wanted: Callable[[str], bool]) -> Settings:
             for own in settings.confirmations
             if own.table != INDICATORS or not own.region or wanted(own.region)
         ),
+        quarterly=replace(settings.quarterly, regions=others(settings.quarterly.regions)),
         indicators={
             name: replace(own, regions=others(own.regions))
             for name, own in settings.indicators.items()

@@ -47,6 +47,7 @@ def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
             if own.region and own.table in ("annual", INDICATORS) and own.region not in with_series
         ],
         "adjustments": [adjustment.region for adjustment in settings.adjustments],
+        "quarterly.regions": list(settings.quarterly.regions),
         "balancing": [*settings.balancing.reliability, *settings.balancing.fixed],
     } | {
         f"indicators.{name}.regions": list(own.regions) for name, own in settings.indicators.items()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from regional_gdp.accounts.official_quarters import QuarterlySettings
 from regional_gdp.accounts.screening.confirmations import Confirmation
 from regional_gdp.balancing import BalancingOptions
 from regional_gdp.disaggregation import DisaggregationOptions
@@ -62,18 +63,28 @@ class Correction:
 
 @dataclass(frozen=True)
 class Judgement:
-    """A change in percent to a region's level before balancing, from ``period`` to ``until``."""
+    """A change in ``percent`` to a region's level before balancing, from ``period`` to ``until``.
+
+    Or else its published ``qoq`` or ``yoy``, set outright in ``period`` and up to any ``until``.
+    """
 
     region: str
     period: str
-    percent: float
     reason: str
+    percent: float | None = None
+    qoq: float | None = None
+    yoy: float | None = None
     until: str | None = None
 
     def __post_init__(self) -> None:
         _require_reason(self.reason)
-        if not -100 < self.percent < float("inf"):
-            raise InputError(f"percent is {self.percent}. Give a change above -100.")
+        given = {n: x for n in ("percent", "qoq", "yoy") if (x := getattr(self, n)) is not None}
+        if len(given) != 1:
+            found = " and ".join(given) or "none"
+            raise InputError(f"give one of percent, qoq and yoy; it has {found}.")
+        for name, value in given.items():
+            if not -100 < value < float("inf"):
+                raise InputError(f"{name} is {value}. Give a change above -100.")
 
 
 @dataclass(frozen=True)
@@ -120,6 +131,7 @@ class Settings:
     disaggregation: DisaggregationOptions = field(default_factory=DisaggregationOptions)
     sectors: SectorSettings = field(default_factory=SectorSettings)
     balancing: BalancingOptions = field(default_factory=BalancingOptions)
+    quarterly: QuarterlySettings = field(default_factory=QuarterlySettings)
     adjustments: tuple[Judgement, ...] = ()
     groups: GroupSettings = field(default_factory=GroupSettings)
     cycles: CycleOptions = field(default_factory=CycleOptions)

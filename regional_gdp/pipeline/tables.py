@@ -11,6 +11,7 @@ from regional_gdp.balancing import aggregate, contributions, require_passed
 from regional_gdp.notes import notes_table
 from regional_gdp.pipeline.chain import Run
 from regional_gdp.pipeline.drivers import drivers_table
+from regional_gdp.pipeline.official_quarters import sources
 
 
 def release_tables(run: Run) -> dict[str, pd.DataFrame]:
@@ -40,6 +41,7 @@ def release_tables(run: Run) -> dict[str, pd.DataFrame]:
                 "balanced": balanced.values,
             }
         ),
+        "official_quarters": balanced.official_quarters,
         "current_prices": stacked({"nominal": balanced.current_prices}),
         "groups": _groups(run),
         "indicators": _indicators(run),
@@ -68,6 +70,7 @@ def gdp_table(run: Run) -> pd.DataFrame:
             "qoq_high": bands.qoq_high,
             "yoy_low": bands.yoy_low,
             "yoy_high": bands.yoy_high,
+            "source": sources(run.balanced.balance),
         }
     )
     table.insert(1, "name", run.inputs.regions["name"].to_numpy().repeat(len(values)))

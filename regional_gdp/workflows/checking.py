@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from regional_gdp.accounts.official_quarters import official_quarters
 from regional_gdp.accounts.screening.impossible import STRAY, refuse_impossible
 from regional_gdp.accounts.screening.vintages import changes
 from regional_gdp.accounts.tables import Inputs
@@ -103,7 +104,11 @@ def _screened(inputs: Inputs, settings: Settings, day: datetime.date | None) -> 
         # A vintage may be put together over several commands.
         unready = (Note("screening.cannot_run", problem=problem) for problem in error.problems)
         return (*(note for note in inputs.notes if note.code != STRAY), *unready)
-    return (*inputs.notes, *(note for note in raw.notes if note.severity == "warning"))
+    official = official_quarters(inputs, settings.quarterly, settings.confirmations)
+    return (
+        *inputs.notes,
+        *(note for note in (*raw.notes, *official.notes) if note.severity == "warning"),
+    )
 
 
 def coverage(inputs: Inputs) -> pd.DataFrame:

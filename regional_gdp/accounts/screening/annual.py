@@ -67,7 +67,8 @@ def mismatches(inputs: Inputs, gaps: pd.Series) -> Iterator[Note]:
 
 
 def optional_doubts(table: OptionalTable, frame: pd.DataFrame, inputs: Inputs) -> Iterator[Note]:
-    if not {"volume", "nominal"} & {*table.figures}:
+    """Official quarters can be kept out, and are screened in `accounts.official_quarters`."""
+    if "nominal" not in table.figures:
         return
     by = [key for key in table.keys if key != "parent"]
     columns = {name: panel(frame, name, by) for name in table.figures if frame[name].notna().any()}
@@ -79,10 +80,6 @@ def optional_doubts(table: OptionalTable, frame: pd.DataFrame, inputs: Inputs) -
         yield from apart(volume, nominal, table.name, least, nation)
     elif nominal is not None:
         yield from Gaps.of_levels(nominal, least, nation).doubts(f"{table.name} nominal")
-    for name, figures in columns.items():
-        growth = np.log((1 + figures / 100).clip(lower=1e-9))
-        beside = national.diff(4 if name == "yoy" else 1)
-        yield from Gaps(growth, least, beside).doubts(f"{table.name} {name}")
     if volume is not None and table.time == "period":
         for column, (_, series) in enumerate(volume.where(volume > 0).items()):
             if is_seasonal(series):

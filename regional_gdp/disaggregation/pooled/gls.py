@@ -12,10 +12,13 @@ import numpy as np
 from regional_gdp.arrays import Array
 from regional_gdp.disaggregation.pooled.annual import AnnualGaps
 from regional_gdp.disaggregation.pooled.errors import (
+    SEEN_IN_QUARTERS,
+    SEEN_IN_YEARS,
     ErrorVariances,
     responses,
     revise,
 )
+from regional_gdp.disaggregation.pooled.official import OfficialGaps
 
 # A fixed number keeps the result a smooth function of the data, and more do not forecast better.
 ROUNDS = 10
@@ -46,6 +49,7 @@ class PanelFit:
     covariance: Array  # k x k
     regional: Array  # regions x k: β + b[j]
     residual: Array  # regions x quarters: the errors' posterior mean
+    from_quarters: Array  # the part of it that official quarters account for
     responses: Array  # sources x quarters x quarters
     innovations: Array  # sources x regions x quarters: their variances
     precision: Array  # regions x years x years: of the annual gaps given β
@@ -96,7 +100,11 @@ class CoefficientVariances:
 
 
 def fit_panel(
-    annual: AnnualGaps, regressors: Array, correlations: Array, shares: Array, variance: Array
+    annual: AnnualGaps | OfficialGaps,
+    regressors: Array,
+    correlations: Array,
+    shares: Array,
+    variance: Array,
 ) -> PanelFit:
     """Fit the model to `regressors` (regions x quarters x k), scaled to unit annual variance.
 
@@ -105,9 +113,10 @@ def fit_panel(
     """
     unit = annual.typical()
     design = annual.aggregation @ regressors
-    response = responses(len(variance))
+    sources = SEEN_IN_QUARTERS if isinstance(annual, OfficialGaps) else SEEN_IN_YEARS
+    response = responses(len(variance), sources)
     loadings = annual.aggregation @ response
-    errors = ErrorVariances.prior(shares, variance)
+    errors = ErrorVariances.prior(shares, variance, sources)
     priors = CoefficientVariances.prior(correlations)
     for rounds_left in reversed(range(ROUNDS)):
         innovations = errors.innovations()
@@ -123,11 +132,15 @@ def fit_panel(
             priors = priors.revised(fit, design, errors.region)
             errors = errors.revised(innovations * scores**2, innovations * seen, shares)
 
+    from_quarters = (
+        (isinstance(annual, OfficialGaps) and annual.is_quarter) * fit.surprise @ loadings
+    )
     return PanelFit(
         coefficients=unit * fit.beta,
         covariance=unit**2 * fit.covariance,
         regional=unit * (fit.beta + fit.deviations),
         residual=unit * ((innovations * scores) @ response.mT).sum(axis=0),
+        from_quarters=unit * ((innovations * from_quarters) @ response.mT).sum(axis=0),
         responses=response,
         innovations=unit**2 * innovations,
         precision=precision / unit**2,

@@ -68,10 +68,16 @@ def _regressions(signals: Array, variance: Array) -> Iterator[tuple[Array, Mask,
         yield rows, known, slopes
 
 
-def _carry_on(signals: Array, seen: np.ndarray, variance: Array) -> Array:
+def recent_trend(signals: Array, variance: Array) -> Array:
+    """A fading mean of the quarters before each one, in which shocks count for little."""
     trend = np.zeros_like(signals)
     for t, multiple in enumerate(variance[:-1]):
         trend[:, t + 1] = trend[:, t] + (1 - MEMORY) / multiple * (signals[:, t] - trend[:, t])
+    return trend
+
+
+def _carry_on(signals: Array, seen: np.ndarray, variance: Array) -> Array:
+    trend = recent_trend(signals, variance)
     weighted = trend * seen / variance[:, None]
     slope = (weighted * signals).sum(axis=(0, 1)) / ((weighted * trend).sum(axis=(0, 1)) + 1e-12)
     return np.where(seen, signals, np.clip(slope, 0, 1) * trend)

@@ -8,7 +8,9 @@ import pandas as pd
 
 from regional_gdp.disaggregation.pooled.annual import annual_gaps, nearest_shares, year_weights
 from regional_gdp.disaggregation.pooled.gls import PanelFit, fit_panel
+from regional_gdp.disaggregation.pooled.latest import forecast_latest
 from regional_gdp.disaggregation.pooled.missing import credit_observed
+from regional_gdp.disaggregation.pooled.official import OfficialGaps, official_gaps
 from regional_gdp.disaggregation.pooled.remarks import fit_notes, indicator_notes
 from regional_gdp.disaggregation.pooled.signals import Signal, as_regressors, extract_signal
 from regional_gdp.disaggregation.walk import Walk
@@ -26,6 +28,7 @@ class PooledFit:
     uncertainty: pd.Series  # each region's relative error variance, for balancing
     coefficients: pd.DataFrame  # by indicator: coefficient, standard_error, effect
     effects: dict[str, pd.DataFrame]  # by indicator, quarters x regions: what it adds to log growth
+    from_quarters: pd.DataFrame  # what official quarters add to log growth, beside the indicators
     notes: tuple[Note, ...]
 
     def contributions(self, quarter: pd.Period) -> pd.DataFrame:
@@ -43,13 +46,14 @@ def fit_pooled(
     index: pd.PeriodIndex,
     variance: pd.Series,
     latest: pd.Period | None = None,
+    official: pd.DataFrame | None = None,
 ) -> PooledFit:
     """Estimate every region's quarters from its indicators' gaps to the other regions.
 
     In logs, ``Δy[j,t] − Δz[t] = (Δx[j,t] − Δx[t])′ (β + b[j]) + error[j,t]``, where z is national
     GDP and x the adjusted quarterly `indicators` (quarters x regions, NaN where unobserved).
     `variance` is each quarter's shock multiple, and `latest` the last with a national
-    figure, by default the last of `index`.
+    figure, by default the last of `index`. `official` has the regions' own rates, if any.
     """
     regions = volume.columns
     national = national.reindex(index)
@@ -71,18 +75,31 @@ def fit_pooled(
             signals[name] = signal
     regressors = as_regressors(signals.values(), annual, multiple)
     correlations = np.array([signal.correlation for signal in signals.values()])
-    fit = fit_panel(annual, regressors, correlations, size, multiple)
+    seen = annual if official is None else official_gaps(annual, official, national, regions)
+    fit = fit_panel(seen, regressors, correlations, size, multiple)
 
     effects = regressors * fit.regional[:, None, :]
+    # The smoothed signals, with their noise put back.
+    raw = np.dstack([signal.growth + signal.noise for signal in signals.values()] or [effects])
+    if signals:
+        observed = np.where(np.isnan(raw), np.nan, regressors)
+        effects = credit_observed(observed, effects, fit.regional, multiple)
+    from_years, from_quarters = fit.residual - fit.from_quarters, fit.from_quarters.copy()
+    if isinstance(seen, OfficialGaps) and _is_open(seen, last):
+        known = slice(last + 1)
+        gaps = effects.sum(axis=2) + fit.residual
+        forecast = forecast_latest(
+            raw[:, known], gaps[:, known], seen.single[:, known], multiple[known]
+        )
+        weight = forecast.weight * np.isnan(seen.single[:, last])
+        effects[:, last] += weight[:, None] * (forecast.by_indicator - effects[:, last])
+        from_quarters[:, last] += weight * (forecast.persistence - from_quarters[:, last])
+        from_years[:, last] *= 1 - weight
+    effects[:, 0] = from_quarters[:, 0] = 0.0  # The first quarter has no growth.
+
     fitted = nation * np.exp(np.cumsum(effects.sum(axis=2), axis=1))
     walk = Walk(volume.dropna(how="all"), national, np.ones(len(index)))
-    values = walk.benchmark((fitted * np.exp(np.cumsum(fit.residual, axis=1))).T)
-    if signals:
-        missing = np.dstack([np.isnan(signal.growth) for signal in signals.values()])
-        effects = credit_observed(
-            np.where(missing, np.nan, regressors), effects, fit.regional, multiple
-        )
-    effects[:, 0] = 0.0  # The first quarter has no growth.
+    values = walk.benchmark((fitted * np.exp(np.cumsum(from_years + from_quarters, axis=1))).T)
     return PooledFit(
         values=pd.DataFrame(values, index, regions),
         fitted=pd.DataFrame(annual.rescale(fitted).T, index, regions),
@@ -92,8 +109,20 @@ def fit_pooled(
             name: pd.DataFrame(own, index, regions)
             for name, own in zip(signals, effects.T, strict=True)
         },
-        notes=(*notes, *fit_notes(fit, regressors, regions)),
+        from_quarters=pd.DataFrame(from_quarters.T, index, regions),
+        notes=(*notes, *_learnt(official), *fit_notes(fit, regressors, regions)),
     )
+
+
+def _learnt(official: pd.DataFrame | None) -> list[Note]:
+    if official is None:
+        return []
+    return [Note("quarters.learnt", count=len(official), regions=set(official["region"]))]
+
+
+def _is_open(seen: OfficialGaps, quarter: int) -> bool:
+    """Whether the quarter is past the annual figures, and there are single quarters to learn on."""
+    return bool(np.isfinite(seen.single).any() and not seen.annual.in_year[:, quarter].any())
 
 
 def _check(volume: pd.DataFrame, nominal: pd.DataFrame, national: pd.Series) -> None:

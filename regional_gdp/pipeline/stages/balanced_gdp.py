@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from regional_gdp.accounts.constraints import constraints_of
+from regional_gdp.accounts.official_quarters import OfficialQuarters, official_quarters
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.balancing import (
     Balance,
@@ -14,11 +15,16 @@ from regional_gdp.balancing import (
     current_prices,
 )
 from regional_gdp.balancing.constraints import Constraint, national_figures
-from regional_gdp.errors import InputError
 from regional_gdp.estimators.interface import Paths
 from regional_gdp.estimators.nation import national_path
 from regional_gdp.notes import Note, locate
-from regional_gdp.periods import parse_period, span
+from regional_gdp.pipeline.judgement import apply_judgement, target_notes, targets
+from regional_gdp.pipeline.official_quarters import (
+    comparison,
+    outcome_notes,
+    settled,
+    without_width,
+)
 from regional_gdp.pipeline.settings import Judgement, Settings
 from regional_gdp.shocks import shock_variance
 from regional_gdp.store.runner import Runner, Stored
@@ -39,6 +45,7 @@ class Balanced(Stored):
     bands: Bands
     coverage: pd.DataFrame
     current_prices: pd.DataFrame
+    official_quarters: pd.DataFrame
     notes: tuple[Note, ...]
 
     @property
@@ -64,7 +71,7 @@ def balanced_gdp(
         national_path(inputs, settings.horizon, settings.shock_variance).variance,
         settings.adjustments,
         settings.balancing,
-        inputs.quarterly,
+        official_quarters(inputs, settings.quarterly, settings.confirmations),
         Provisional(inputs.provisional, inputs.first_growth),
     )
     return runner.once(STAGE, balance_to_nation, arguments, [STAGE])
@@ -81,14 +88,18 @@ def balance_to_nation(
     variance: pd.Series,
     judgements: tuple[Judgement, ...],
     options: BalancingOptions,
-    official: pd.DataFrame | None,
+    official: OfficialQuarters,
     provisional: Provisional,
 ) -> Balanced:
     judged, notes = apply_judgement(preliminary, judgements)
+    constraints = [*constraints, *official.bound, *targets(judgements, judged.index)]
     balance = balance_regions(
         judged, constraints, nominal, options, variance=variance, uncertainty=uncertainty
     )
     notes += (*balance.notes, *far_from_history(balance.values, balance.official, balance.national))
+    compared = comparison(official, balance, variance)
+    notes += (*official.notes, *outcome_notes(compared, balance, variance))
+    notes += tuple(target_notes(judgements, balance))
     # A shock widens the bands even where the settings keep it out of the estimates.
     shocks = shock_variance(national_figures(constraints)).reindex(judged.index, fill_value=1.0)
     bands = growth_bands(
@@ -98,38 +109,17 @@ def balance_to_nation(
         balance.weights,
         shocks,
         coverage=coverage,
-        official=official,
+        official=official.bound_rows,
+        bound=settled(official, balance, 1),
         provisional=provisional,
     )
+    bands = without_width(bands, balance, settled(official, balance, 4))
     notes += bands.notes
     money = balance.values.iloc[:0]
     if national_nominal.notna().any():
         money, priced = current_prices(balance, nominal, national_nominal)
         notes += priced
     checks = accounting_checks(balance)
-    return Balanced(judged, balance, checks, bands, coverage, money, locate(notes, stage=STAGE))
-
-
-def apply_judgement(
-    preliminary: pd.DataFrame, judgements: tuple[Judgement, ...]
-) -> tuple[pd.DataFrame, tuple[Note, ...]]:
-    judged, notes = preliminary.copy(), []
-    quarters = preliminary.index
-    for judgement in judgements:
-        first = _quarter(judgement.period)
-        last = _quarter(judgement.until) if judgement.until else max(first, quarters[-1])
-        if last < first:
-            raise InputError(f"An adjustment runs from {first} until {last}. Swap the two.")
-        touched = quarters[(quarters >= first) & (quarters <= last)]
-        judged.loc[touched, judgement.region] *= 1 + judgement.percent / 100
-        code = "balancing.adjusted" if len(touched) else "balancing.adjustment_outside"
-        fields = {"percent": judgement.percent, "why": judgement.reason}
-        notes.append(Note(code, span(touched) or first, region=judgement.region, fields=fields))
-    return judged, tuple(notes)
-
-
-def _quarter(text: str) -> pd.Period:
-    period = parse_period(text)
-    if not period.freqstr.startswith("Q"):
-        raise InputError(f"An adjustment names the period {text}. Name a quarter, such as 2024Q1.")
-    return period
+    return Balanced(
+        judged, balance, checks, bands, coverage, money, compared, locate(notes, stage=STAGE)
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from regional_gdp.accounts.official_quarters import official_quarters
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.estimators import estimators
@@ -35,7 +36,8 @@ def unbalanced_gdp(
     if settings.balancing.model == "ras" and (evidence.nation.variance > 1).any():
         unread.append(Note("estimators.shocks_unused_by_ras"))
     sectors, tidied = sector_accounts(inputs, evidence.nation.volume)
-    evidence = replace(evidence, sectors=sectors, use_mix=settings.sectors.mix)
+    official = official_quarters(inputs, settings.quarterly, settings.confirmations).growth
+    evidence = replace(evidence, sectors=sectors, official=official, use_mix=settings.sectors.mix)
     paths = settings.estimator.estimate(evidence)
     notes = (*method_notes(settings), *unread, *tidied, *paths.notes)
     return replace(paths, notes=locate(notes, stage=STAGE))

@@ -200,8 +200,6 @@ def test_the_clean_optional_tables_raise_no_doubt(detailed):
         ("annual_sectors", "volume", 10),
         ("national_sectors", "volume", 10),
         ("national_sectors", "volume", 1.6),
-        ("quarterly", "volume", 1.2),
-        ("quarterly", "yoy", 30),
         ("subregions", "nominal", 10),
     ],
 )
