@@ -145,3 +145,18 @@ def test_an_offices_file_gives_its_span_and_its_spot_figure(command, shared, nam
     command("add", path, "--as", *role, *options, "--vintage", "2040-01-02")
     written = held("2040-01-02", table).astype({time: str}).set_index(["region", time])
     assert written.loc[region or "Here", period].iloc[-1] == pytest.approx(float(value), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("nation", "regions"), [("United States", ["Ohio", "Utah"]), ("Freedonia", ["North", "South"])]
+)
+def test_a_nation_listed_in_the_first_downloads_is_no_region(command, nation, regions):
+    Path("vintages").mkdir()
+    rows = zip([nation, *regions], ["300,330,360", "100,110,120", "200,220,240"], strict=True)
+    text = "Region,2019,2020,2021\n" + "".join(f"{name},{row}\n" for name, row in rows)
+    for measure in ("volume", "nominal"):
+        write(f"{measure}.csv", text)
+        command("add", f"{measure}.csv", "--as", f"annual.{measure}")
+    write("national.csv", CLEAN["national"])
+    command("add", "volume.csv", "nominal.csv", "national.csv", "--vintage", "2022-01-30")
+    assert "annual: 2 regions" in command("check").out

@@ -28,7 +28,9 @@ def find_totals(
     largest = size[list(names)].mean().fillna(0).idxmax()
     shortest = min(names, key=len)
     totals: list[str] = []
-    for suspects in ({largest}, {shortest}, set(names)):
+    # A download's total is kept with the first volumes, and left out of the prices that follow.
+    unpriced = {code for code in names if size[code].isna().all()}
+    for suspects in ({largest}, {shortest}, unpriced, set(names)):
         others = {code: name for code, name in names.items() if code not in suspects}
         gazetteer = Gazetteer(others, reading.options.nation)
         totals += [
@@ -38,6 +40,8 @@ def find_totals(
         ]
     for code in totals:
         reading.note("tables.national_total", place=code)
+    if (most := volume[list(names)].mean().fillna(0).idxmax()) in unpriced:
+        largest, size = most, volume
     rest = [code for code in names if code != largest]
     if not totals and len(rest) > 1 and _adds_up(largest, rest, volume, size):
         reading.note("tables.sum_is_total", place=largest)
