@@ -80,7 +80,9 @@ def _against_the_nation(words: Words, rows: pd.DataFrame, nation: float) -> list
         first, last = (
             f"{row.name} ({words.percent(row.qoq)})" for row in ranked.iloc[[0, -1]].itertuples()
         )
-        sentences.append(words("lead_range", first=first, last=last))
+        sentences.append(
+            words("lead_range_sure" if rows["thin"].any() else "lead_range", first=first, last=last)
+        )
     sides = {"above": rows["qoq_low"] > nation, "below": rows["qoq_high"] < nation}
     apart = {side: _named(words, rows["name"][own]) for side, own in sides.items() if own.any()}
     return [*sentences, words("lead_" + ("_".join(apart) or "alike"), **apart)]

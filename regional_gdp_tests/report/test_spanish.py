@@ -18,7 +18,7 @@ from regional_gdp_tests.report.releases import page_data, released, text_of, wit
 
 # No English sentence gets far without one of these, and none is a Spanish word.
 ENGLISH = re.compile(
-    r"(?<![\w.\"`-])(the|of|and|is|are|was|were|in|to|for|with|by|it|its|not|from|than|that|this"
+    r"(?<![\w.\"`{-])(the|of|and|is|are|was|were|in|to|for|with|by|it|its|not|from|than|that|this"
     r"|on|or|quarter|year|growth|north|south|workers)(?![\w\"`=-]|\.\w| =)",
     re.IGNORECASE,
 )

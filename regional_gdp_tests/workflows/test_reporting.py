@@ -83,7 +83,7 @@ def test_a_commentary_and_an_embargo_stay_with_the_release_that_they_were_for(pr
 def test_the_bulletin_lists_the_largest_recent_revision_first(project):
     written = write_report(project.release(SECOND), project)
     rows = pd.read_csv(written.report.with_name("explanation.csv")).query("measure == 'qoq'")
-    rows = rows[rows["period"].between("2024Q4", "2025Q3")]
+    rows = rows[rows["period"].between("2023Q4", "2025Q3")]
     row = rows.loc[rows["revision"].abs().idxmax()]
     first = f"Region {row.region[1]}|{row.period.replace('Q', ' Q')}|{row.before:.2f}|"
     text = text_of(written.bulletin.read_bytes()).replace("−", "-")

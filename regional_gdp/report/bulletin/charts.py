@@ -89,7 +89,7 @@ def ranking(publication: Publication, rows: pd.DataFrame, words: Words) -> Ranki
     nation = publication.national.loc[publication.latest, "qoq"]
     ends = [0, nation, *rows[["qoq_low", "qoq", "qoq_high"]].stack().dropna()]
     least, most = min(ends) - 0.05, max(ends) + 0.05
-    step = _round_step((most - least) / 6)
+    step = _round_step((most - least) / 5)
     ticks = step * np.arange(np.ceil(least / step), most / step)
 
     def at(rate: float) -> float:

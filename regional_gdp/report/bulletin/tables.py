@@ -9,7 +9,7 @@ from regional_gdp.analysis.explanation import CAUSES
 from regional_gdp.report.publication import Publication, Revisions
 from regional_gdp.report.wording import Words
 
-_MOST_REVISIONS, _RECENT_QUARTERS = 5, 4
+_MOST_REVISIONS, _RECENT_QUARTERS = 5, 8
 # A smaller revision would hardly show in a published rate.
 _VISIBLE = 0.05
 # Past either, a table of regions by sectors does not fit, and each region's main one is named.
