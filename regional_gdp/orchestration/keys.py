@@ -27,8 +27,9 @@ _FOR_INDICATORS_ALONE = ("indicators", "indicators_meta", "sector_shares")
 
 def inputs_read(stage: dg.AssetKey, settings: Settings) -> list[dg.AssetKey]:
     """Balancing reads all but the indicators, so a new table needs a line only to enter sooner."""
+    merging = ["regions", "annual"] if settings.groups.estimate else []
     tables = {
-        RAW: [*_FOR_INDICATORS_ALONE, "annual_sectors"],
+        RAW: [*_FOR_INDICATORS_ALONE, "annual_sectors", *merging],
         TRACKERS: ["annual"] if settings.selection.core else [],
         UNBALANCED: [
             "annual",

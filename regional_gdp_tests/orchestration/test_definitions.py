@@ -48,6 +48,7 @@ def test_the_example_project_has_the_documented_assets_jobs_and_sensors():
         "explanation": ["balanced_gdp"],
         "report": ["balanced_gdp", "explanation"],
         "cycles": ["balanced_gdp"],
+        "value_added": ["balanced_gdp"],
         "subregion_gdp": ["balanced_gdp"],
         "per_head": ["balanced_gdp"],
         "other_builds": ["unbalanced_gdp"],

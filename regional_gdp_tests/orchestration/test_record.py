@@ -10,7 +10,7 @@ from regional_gdp.workflows.releasing import sign_release
 from regional_gdp.workflows.status import project_status
 from regional_gdp_tests.orchestration.deployment import Deployment, by_method, failure
 from regional_gdp_tests.orchestration.record import CHECKS
-from regional_gdp_tests.workflows.projects import FIRST, SECOND, THIRD, revised, set_settings
+from regional_gdp_tests.workflows.projects import FIRST, SECOND, THIRD, build, revised, set_settings
 
 STAGES = ("raw_indicators", "adjusted_indicators", "trackers", "unbalanced_gdp")
 REGIONS = ("R1", "R2", "R3", "R4")
@@ -142,7 +142,7 @@ def test_no_other_build_passes_for_the_release_or_replaces_its_record(released, 
         options = {}
     if other == "failed trial":
         options = {"config": by_method("cqe2011")}
-    build, before = project.release(SECOND).build, versions(released)
+    own, before = project.release(SECOND).build, versions(released)
     loadings = record.shown("trackers", f"R2|{SECOND}")["loadings"]
     with pytest.MonkeyPatch.context() as patch:
         if other == "failed trial":
@@ -153,12 +153,10 @@ def test_no_other_build_passes_for_the_release_or_replaces_its_record(released, 
         else:
             result = released.launch("release", SECOND, **options)
 
-    assert project.release(SECOND).build == build and versions(released) == before
+    assert project.release(SECOND).build == own and versions(released) == before
     assert record.shown("trackers", f"R2|{SECOND}")["loadings"] == loadings
     report = record.shown("report", SECOND)
-    assert (report["method"], report["build"]) == ("metcap", build) and "releases" in report[
-        "report"
-    ]
+    assert (report["method"], report["build"]) == ("metcap", own) and "releases" in report["report"]
     expected = OF_THE_RELEASE | {"explained": "SUCCEEDED"}
     assert record.checks(SECOND) == expected | ({"released": "FAILED"} if not options else {})
     assert {record.colour(asset, SECOND) for asset in ("balanced_gdp", "report")} == {
@@ -168,7 +166,7 @@ def test_no_other_build_passes_for_the_release_or_replaces_its_record(released, 
         assert "The trial of cqe2011" in failure(result)
     else:
         aside = record.shown("other_builds", SECOND)
-        assert aside["build"] != build and aside["build"] in aside["report"] and result.success
+        assert aside["build"] != own and aside["build"] in aside["report"] and result.success
 
 
 def refuse(*_):
@@ -234,4 +232,26 @@ def test_inputs_that_change_during_a_run_are_built_by_it(released, monkeypatch):
     monkeypatch.setattr(releasing, "make_build", overtaken)
     assert balance(released).success
     assert released.record.shown("balanced_gdp", SECOND)["state"] == "draft, current"
+    assert released.record.checks(SECOND) == OF_THE_RELEASE
+
+
+@slow
+def test_a_release_that_a_command_replaced_is_recorded_anew(released):
+    set_settings(released.project, "horizon = 1")
+    assert not released.settle().run_requests
+    made = build(released.project).release.build
+    (request,) = released.tick().run_requests
+    assert released.submit(request).success and balance(released).success
+    assert released.record.version("balanced_gdp", SECOND) == made
+    assert not released.tick().run_requests
+
+
+@slow
+def test_undoing_a_correction_that_failed_its_checks_builds_the_vintage_again(released):
+    path = released.project.folder(SECOND) / "annual.csv"
+    sound = path.read_bytes()
+    for content, passes in ((impossible()["annual.csv"], False), (sound, True)):
+        path.write_bytes(content)
+        assert len(released.settle().run_requests) == 1
+        assert balance(released).success == passes
     assert released.record.checks(SECOND) == OF_THE_RELEASE

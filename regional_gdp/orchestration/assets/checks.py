@@ -26,8 +26,21 @@ EXPLAINED = dg.AssetCheckKey(EXPLANATION, "explained")
 
 # The rows of checks.csv that each check answers for. Any other row is for `plausible`.
 _ACCOUNTS = {
-    "adds_up_to_the_nation": ("national", "national_additive", "weights", "parent"),
-    "meets_the_annual_accounts": ("annual", "reconciliation", "group", "subregion_annual"),
+    "adds_up_to_the_nation": (
+        "national",
+        "national_additive",
+        "weights",
+        "parent",
+        "sector_national",
+    ),
+    "meets_the_annual_accounts": (
+        "annual",
+        "reconciliation",
+        "group",
+        "subregion_annual",
+        "sector_annual",
+        "sector_reconciliation",
+    ),
 }
 # The stages whose warnings in notes.csv each check shows. Any other is for `balancing_quality`.
 _QUALITY = {
@@ -37,7 +50,7 @@ _QUALITY = {
 }
 _BLOCKING = {
     READABLE.name: "The vintage's files and the settings can be read.",
-    "adds_up_to_the_nation": "Each quarter, regions add up to the nation and subregions to theirs.",
+    "adds_up_to_the_nation": "Regions, sectors and subregions add up to their totals.",
     "meets_the_annual_accounts": "Each year's quarters average to the reconciled official figure.",
     "plausible": "GDP is positive, the annual figures are near the nation's, and all else adds up.",
 }

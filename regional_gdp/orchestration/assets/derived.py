@@ -10,6 +10,7 @@ from regional_gdp.analysis.revision_sentences import sentences
 from regional_gdp.errors import InputError, RegionalGdpError
 from regional_gdp.orchestration.assets import checks
 from regional_gdp.orchestration.assets.other_builds import other_build
+from regional_gdp.orchestration.assets.provenance import ABSENT
 from regional_gdp.orchestration.automation import after
 from regional_gdp.orchestration.keys import BALANCED, CYCLES, EXPLANATION, GROUP, REPORT
 from regional_gdp.orchestration.panels.release import links, of_table
@@ -24,6 +25,7 @@ from regional_gdp.workflows.releasing import current_build
 
 # A table of the release becomes an asset of the same name by a line here.
 RELEASE_TABLES = {
+    "value_added": "Value added by region and sector, where the inputs have sectors.",
     "subregion_gdp": "Quarterly GDP of provinces or counties, which adds up to their region's.",
     "per_head": "GDP per head, where the inputs have population.",
 }
@@ -38,6 +40,12 @@ class Made:
     file: str
     metadata: Metadata
     checked: checks.Results = field(default_factory=dict)
+
+    def result(self, key: dg.AssetKey, release: Release) -> dg.MaterializeResult:
+        path = release.folder / self.file
+        version = dg.DataVersion(sha256(path.read_bytes()) if path.exists() else ABSENT)
+        shown = {"method": release.manifest["method"], "build": release.build} | self.metadata
+        return dg.MaterializeResult(asset_key=key, metadata=shown, data_version=version)
 
 
 # The flag says to leave alone what is there already, as a trial must.
@@ -90,7 +98,7 @@ def _derived(
         vintage, selected = context.partition_key, key in context.selected_asset_keys
         with launch.step(context, vintage):
             release = launch.project.release(launch.project.vintage(vintage))
-            if launch.trial and (build := _tried(context, launch)):
+            if launch.trial and key in (REPORT, CYCLES) and (build := _tried(context, launch)):
                 make(context, launch, build, follows)
                 yield other_build(launch, build)
             if launch.trial and not (release and (follows or in_backfill(context))):
@@ -99,15 +107,7 @@ def _derived(
                 raise InputError("It has no release. Launch balanced_gdp.")
             made = make(context, launch, release, bool(launch.trial) or not selected)
             if selected:
-                path = release.folder / made.file
-                yield dg.MaterializeResult(
-                    asset_key=key,
-                    metadata={"method": release.manifest["method"], "build": release.build}
-                    | made.metadata,
-                    data_version=dg.DataVersion(
-                        sha256(path.read_bytes()) if path.exists() else "absent"
-                    ),
-                )
+                yield made.result(key, release)
             yield from checks.evaluations(context, made.checked)
 
     return derived

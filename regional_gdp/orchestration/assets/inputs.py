@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from regional_gdp.inputs import TABLES
-from regional_gdp.orchestration.assets.provenance import DATA_VERSION, version_of
+from regional_gdp.orchestration.assets.provenance import ABSENT, DATA_VERSION, version_of
 from regional_gdp.orchestration.keys import GROUP, INPUTS
 from regional_gdp.orchestration.partitions import VINTAGES
 from regional_gdp.orchestration.resources import Launch
@@ -13,7 +13,6 @@ from regional_gdp.pipeline.settings_file import SETTINGS_FILE, recorded_settings
 from regional_gdp.project.sources import Sources
 from regional_gdp.store.encoding import fingerprint
 
-_ABSENT = "absent"
 _DESCRIPTIONS = {
     "annual": "The annual regional accounts.",
     "national": "The nation's quarterly GDP.",
@@ -37,7 +36,7 @@ def input_assets() -> list[dg.AssetSpec]:
 
 def input_versions(sources: Sources) -> dict[dg.AssetKey, str]:
     """A table's is its file's SHA-256, as in the manifest."""
-    versions = {INPUTS[table]: sources.hashes.get(table, _ABSENT) for table in TABLES}
+    versions = {INPUTS[table]: sources.hashes.get(table, ABSENT) for table in TABLES}
     return versions | {INPUTS["settings"]: fingerprint(recorded_settings(sources.settings))}
 
 
@@ -51,7 +50,7 @@ def observations(
     for name, key in INPUTS.items():
         own = dg.AssetRecordsFilter(key, asset_partitions=[vintage])
         last = instance.fetch_observations(own, limit=1).records
-        if versions[key] == (version_of(last[0]) if last else _ABSENT):
+        if versions[key] == (version_of(last[0]) if last else ABSENT):
             continue
         shown: dict = {"file": "none"}
         if key == settings:

@@ -33,7 +33,7 @@ def vintage_events(
 ) -> Iterator[dg.AssetObservation]:
     with suppress(InputError):  # The vintage's run fails with it.
         yield from observations(launch, vintage, instance)
-    if (state := _state(launch, vintage)).release or state.damage:
+    if (state := state_of(launch, vintage)).release or state.damage:
         shown = {"state": str(state), "build": state.release.build if state.release else ""}
         yield dg.AssetObservation(BALANCED, partition=vintage, metadata=shown)
 
@@ -44,18 +44,20 @@ def overview_event(launch: Launch, problems: Mapping[str, str]) -> dg.AssetMater
     vintages = project.vintages()[::-1]
     shown: Metadata = {"vintage": "None has a release yet."}
     if latest := next((vintage for vintage in vintages if project.release(vintage)), None):
-        state = _state(launch, latest)
+        state = state_of(launch, latest)
         shown = {"vintage": latest, "state": str(state)}
+        if newer := vintages[: vintages.index(latest)]:
+            shown["newer_but_not_released"] = ", ".join(newer)
         if state.release and not state.damage:
             shown |= summary(state.release, project)
     if problems:
         unread = table([{"what": what, "problem": text} for what, text in problems.items()])
         shown = {"cannot_be_read": unread} | shown
-    rows = [{"vintage": v, "release": str(_state(launch, v))} for v in vintages[:_LISTED]]
+    rows = [{"vintage": v, "release": str(state_of(launch, v))} for v in vintages[:_LISTED]]
     return dg.AssetMaterialization(LATEST_RELEASE, metadata=shown | {"vintages": table(rows)})
 
 
-def _state(launch: Launch, vintage: str) -> ReleaseState:
+def state_of(launch: Launch, vintage: str) -> ReleaseState:
     try:
         sources = launch.sources(vintage)
     except InputError:

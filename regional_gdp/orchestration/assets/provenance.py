@@ -10,6 +10,8 @@ import dagster as dg
 
 DATA_VERSION = "dagster/data_version"
 CODE_VERSION = "dagster/code_version"
+# The version of a table or a region that a vintage does not have.
+ABSENT = "absent"
 
 _LOOKED_BACK = 50
 # For an input that was never seen in the state that was used: any later sighting is news.

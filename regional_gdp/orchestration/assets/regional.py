@@ -11,6 +11,7 @@ from regional_gdp.orchestration.assets import provenance
 from regional_gdp.orchestration.assets.handover import hand_over
 from regional_gdp.orchestration.assets.inputs import input_versions, observations
 from regional_gdp.orchestration.assets.other_builds import try_method
+from regional_gdp.orchestration.assets.provenance import ABSENT
 from regional_gdp.orchestration.keys import (
     ADJUSTED,
     GROUP,
@@ -28,7 +29,6 @@ from regional_gdp.project.builds import with_models
 from regional_gdp.store.code_version import stage_version
 from regional_gdp.store.encoding import fingerprint
 
-_ABSENT = "absent"
 _DECIMALS = 10
 
 
@@ -159,7 +159,7 @@ def _record(
         inputs = provenance.made_from_inputs(context.instance, vintage, read)
         parents = _made_from_parent(context.instance, stage, chain, regions)
         for region, key in keys.items():
-            tags = provenance.version_tags(versions.get(region, _ABSENT), stage.code_version)
+            tags = provenance.version_tags(versions.get(region, ABSENT), stage.code_version)
             panel: dict[str, Any] = {"result": "The vintage does not have this region."}
             if region in shown:
                 panel = {"name": names[region], "method": sources.settings.method} | shown[region]
@@ -181,4 +181,4 @@ def _made_from_parent(
         versions = dict.fromkeys(regions, fingerprint(everywhere))
     else:
         versions = parent.versions(chain, regions)
-    return lambda region: provenance.made_from(parent.key, versions.get(region, _ABSENT), event)
+    return lambda region: provenance.made_from(parent.key, versions.get(region, ABSENT), event)

@@ -6,16 +6,23 @@ import dagster as dg
 
 from regional_gdp.errors import InputError
 from regional_gdp.orchestration.assets.checks import READABLE
-from regional_gdp.orchestration.assets.overview import overview_event, vintage_events
+from regional_gdp.orchestration.assets.overview import overview_event, state_of, vintage_events
+from regional_gdp.orchestration.assets.provenance import version_of
 from regional_gdp.orchestration.automation import INTERVAL_SECONDS
 from regional_gdp.orchestration.jobs import ESTIMATE_REGIONS, FIRST_IN_QUEUE, RELEASE
 from regional_gdp.orchestration.keys import BALANCED
-from regional_gdp.orchestration.partitions import VINTAGES, project_regions, whole_vintage
+from regional_gdp.orchestration.partitions import (
+    RANGE_START,
+    VINTAGES,
+    project_regions,
+    whole_vintage,
+)
 from regional_gdp.orchestration.resources import Launch
 from regional_gdp.orchestration.sensors.watching import Findings, survey_project
 from regional_gdp.pipeline.settings_file import SETTINGS_FILE
 from regional_gdp.project.folders import Project
 
+_RUNNING = [dg.DagsterRunStatus.STARTED]
 _RELOAD = (
     "The project's regions have changed: reload the definitions to see them as partitions. "
     "Until then, vintages are released with no record of their regional stages."
@@ -39,13 +46,15 @@ def new_vintages_sensor(
             survey = survey_project(Project.open(project.root), context.cursor, settle_seconds)
         except InputError as error:
             told, complaint = complaint, str(error)
-            events = (
-                []
-                if told == complaint
-                else [overview_event(Launch(project), {SETTINGS_FILE: complaint})]
-            )
-            return dg.SensorResult(skip_reason=complaint, asset_events=[*events])
+            if told == complaint:
+                return dg.SensorResult(skip_reason=complaint)
+            event = overview_event(Launch(project), {SETTINGS_FILE: complaint})
+            return dg.SensorResult(skip_reason=complaint, asset_events=[event])
         mended, complaint = bool(complaint), ""
+        launch = Launch(project)
+        for vintage in survey.to_show:
+            if key := _unrecorded(launch, vintage, context.instance):
+                survey.ready.setdefault(vintage, key)
         if survey.ready:
             outdated = project_regions(project) != list(regions)
         remarks = survey.remarks + [_RELOAD] * outdated
@@ -61,12 +70,25 @@ def new_vintages_sensor(
             skip_reason=None if runs else "\n".join(remarks) or "No new or changed vintage.",
             dynamic_partitions_requests=changes,
             asset_events=list(
-                _events(project, survey, context.instance, anyway=mended or bool(changes))
+                _events(launch, survey, context.instance, anyway=mended or bool(changes))
             ),
             cursor=survey.cursor,
         )
 
     return new_vintages
+
+
+def _unrecorded(launch: Launch, vintage: str, instance: dg.DagsterInstance) -> str | None:
+    """A run key, if a command has replaced the release on record by one that a run would keep."""
+    own = dg.AssetRecordsFilter(BALANCED, asset_partitions=[vintage])
+    last, state = instance.fetch_materializations(own, limit=1).records, state_of(launch, vintage)
+    if not (last and state.release) or state.damage or state.outdated_by:
+        return None
+    for tag in ("dagster/partition", RANGE_START):  # A run of ours may be about to record it.
+        if instance.get_runs_count(dg.RunsFilter(tags={tag: vintage}, statuses=_RUNNING)):
+            return None
+    build = state.release.build
+    return None if version_of(last[0]) == build else f"{vintage}:{build}:{last[0].storage_id}"
 
 
 def _first_run(survey: Findings, vintage: str, regions: Sequence[str]) -> dg.RunRequest:
@@ -89,9 +111,8 @@ def _first_run(survey: Findings, vintage: str, regions: Sequence[str]) -> dg.Run
 
 
 def _events(
-    project: Project, survey: Findings, instance: dg.DagsterInstance, *, anyway: bool
+    launch: Launch, survey: Findings, instance: dg.DagsterInstance, *, anyway: bool
 ) -> Iterator[dg.AssetObservation | dg.AssetMaterialization]:
-    launch = Launch(project)
     for vintage in survey.to_show:
         yield from vintage_events(launch, vintage, instance)
     if survey.to_show or anyway:

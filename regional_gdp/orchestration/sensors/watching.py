@@ -27,7 +27,6 @@ _TICK_SECONDS = 20
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".download", ".tmp")
 _MOST_PROBLEMS = 3
 _CURSOR_FORMAT = 1
-_BROKEN = "broken-"
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Sighting:
     since: float = 0.0
     read: bool = False
     problem: str = ""
-    content: str = ""  # the hash of the inputs and settings last read, or of their problem
+    content: str = ""  # hashes of the tables and of all else last read, or of their problem
     shown: str = ""  # the stamp of all that its state in the UI was last made from
 
 
@@ -143,15 +142,17 @@ def _read(
     """What the vintage now holds, and whether to build it."""
     try:
         sources = project_sources(project, vintage, settings)
-        content = fingerprint((sources.hashes, recorded_settings(settings)))[:16]
+        tables = fingerprint([sources.hashes.get(table) for table in TABLES])[:16]
+        content = f"{tables}-{fingerprint((sources.hashes, recorded_settings(settings)))[:8]}"
         # A change of settings alone rebuilds no release, but retries a vintage that has none.
-        was_sound = last.content and not last.content.startswith(_BROKEN)
-        build = content != last.content and not (was_sound and _is_released(project, sources))
+        seen, dash, _ = last.content.partition("-")  # An older cursor has no dash.
+        same_tables = seen == tables if dash else bool(seen)
+        build = content != last.content and not (same_tables and _is_released(project, sources))
         if build:
             check_settings(settings, sources.inputs)
     except InputError as error:
         problem = " ".join(error.problems[:_MOST_PROBLEMS])
-        content = _BROKEN + fingerprint(problem)[:8]
+        content = f"broken-{fingerprint(problem)[:8]}"
         return replace(last, read=True, problem=problem, content=content), content != last.content
     return replace(last, read=True, content=content), build
 
