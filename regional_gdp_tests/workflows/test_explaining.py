@@ -193,7 +193,10 @@ def test_the_bias_test_finds_a_bias_and_seldom_invents_one():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("cause", "name", "where"),
-    [("sectors", "national_sectors", {"sector": "metals", "period": "2025Q4"})],
+    [
+        ("sectors", "national_sectors", {"sector": "metals", "period": "2025Q4"}),
+        ("official_quarters", "quarterly", {"region": "R1", "period": "2025Q3"}),
+    ],
 )
 def test_a_change_in_an_optional_table_is_found_under_its_cause(cause, name, where):
     before = simulate(4, first_year=2012, indicators=0, vintages=1, detail=True).latest
