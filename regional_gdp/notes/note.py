@@ -69,6 +69,10 @@ class Note:
         return self.reason
 
     @property
+    def place(self) -> str:
+        return "; ".join(filter(None, (self.indicator, self.region, self.period)))
+
+    @property
     def doubt(self) -> bool:
         """Whether it warns that a figure in the inputs is probably wrong."""
         return entry(self.code).doubt and self.severity == "warning"

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.accounts.screening.confirmations import Confirmation
-from regional_gdp.errors import RegionalGdpError
+from regional_gdp.balancing import require_passed
+from regional_gdp.errors import CheckError, RegionalGdpError
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.chain import NOTHING_KEPT, Run, run_stages
 from regional_gdp.pipeline.models import KeptModels
@@ -19,7 +20,15 @@ NEGLIGIBLE = 0.05  # points
 
 
 def with_effects(run: Run, runner: Runner, kept: KeptModels = NOTHING_KEPT) -> Run:
-    """The same run, with the effect written into each doubt that was mended."""
+    """The same run, with the effect written into each doubt that was mended.
+
+    A failed check leaves no release to hold the doubts that may explain it, so its error does.
+    """
+    try:
+        require_passed(run.balanced.checks)
+    except CheckError as error:
+        lines = [f"Doubt: {note.place}: {note}" for note in run.raw.notes if note.doubt]
+        raise CheckError("\n".join([*lines, str(error)])) from None
     mended = sorted(run.raw.mended, key=lambda doubt: doubt.period, reverse=True)
     trials = [[doubt] for doubt in mended[:TRIED_ALONE]] + [mended[TRIED_ALONE:]]
     told = {}

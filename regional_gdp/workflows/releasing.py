@@ -103,7 +103,7 @@ def sign_release(
     if accept is not None and not accept.strip():
         raise InputError("--accept has no reason. Say why: the signature keeps it.")
     if not accept and (doubts := [d for d in release.doubts if cannot_be_kept_out(d.code)]):
-        places = (" ".join(filter(None, (d.indicator, d.region, d.period))) for d in doubts)
+        places = (doubt.place for doubt in doubts)
         raise InputError(
             f"{vintage} is not signed: its figures rest on doubted accounts ({listing(places)}). "
             "Correct or confirm them and run again, or sign with --accept REASON."

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from regional_gdp import estimate
-from regional_gdp.errors import InputError
+from regional_gdp.errors import CheckError, InputError
 from regional_gdp.estimators import METHODS
 from regional_gdp.notes import read_doubts
 from regional_gdp.pipeline.doubts import TRIED_ALONE, with_effects
@@ -33,6 +33,10 @@ def latest(tables):
     return wide(tables["gdp"], "qoq").iloc[-1]
 
 
+def by_size():
+    return small()["annual"].groupby("region")["nominal"].last().sort_values().index
+
+
 def told(tables):
     return [n for n in with_effects(run(tables), Runner(STORE)).notes if n.doubt]
 
@@ -55,12 +59,12 @@ def test_a_slip_is_named_and_leaves_the_latest_quarter_where_it_was(method, slip
 @pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_slips_in_the_accounts_are_doubted_or_refused_under_every_method(method):
-    seasonal = small()
+    smallest, seasonal = by_size()[0], small()
     seasonal["national"].loc[3::4, "volume"] *= 1.08
     for tables, code in (
         (edited(small(), "national", "volume", 1.18, "2025Q1"), "national_jump"),
         (seasonal, "seasonal"),
-        (edited(small(), "annual", "volume", 1.4, 2024, region="R3"), "apart"),
+        (edited(small(), "annual", "volume", 1.4, 2024, region=smallest), "apart"),
         (edited(small(), "annual", "nominal", 1000, 2024, region="R3"), "apart"),
         (edited(small(), "annual", "nominal", 1000, region="R3"), "region_unit"),
     ):
@@ -68,6 +72,12 @@ def test_slips_in_the_accounts_are_doubted_or_refused_under_every_method(method)
         assert [doubt.code for doubt in found] == [f"gdp_doubts.{code}"]
     with pytest.raises(InputError, match="national, row 56"):
         estimate(**edited(small(), "national", "volume", 10, "2025Q4"), method=method)
+
+
+def test_a_failed_check_leads_with_the_doubt_that_explains_it():
+    largest = by_size()[-1]
+    with pytest.raises(CheckError, match=f"^Doubt: annual volume; {largest}; 2024: "):
+        told(edited(small(), "annual", "volume", 1.4, 2024, region=largest))
 
 
 def test_a_doubt_says_what_confirming_it_would_publish():
@@ -94,10 +104,11 @@ def test_the_older_of_many_doubts_are_tried_together():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", ["employment", "hotels"])
 def test_no_size_of_slip_moves_a_region_without_limit(method, name):
+    """The most that gets in is a jump of 7.5% in one month of three."""
     clean = latest(release(small(), method=method))
     for factor in (1e-9, 0.5, 0.93, 1.07, 1.3, 3, 1e9):
         tables = slipped(factor, "2025-12", region="R2", indicator=name)
-        assert (latest(release(tables, method=method)) - clean).abs().max() < 2, factor
+        assert (latest(release(tables, method=method)) - clean).abs().max() < 2.5, factor
 
 
 @pytest.mark.slow

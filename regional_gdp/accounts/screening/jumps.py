@@ -32,6 +32,7 @@ LONGEST_RUN = 3
 SOARS = 20
 # Regions can differ this many times more than usual with no national shock to explain it.
 _CALM_TURMOIL = 3.0
+_FEW_REGIONS = 5
 _AFTERMATH = 24  # months
 _AFTERSHOCK = 20.0  # standard deviations, at most
 _ABRUPT = 0.7  # the share of a step that comes in its first month
@@ -159,7 +160,9 @@ class Hearing:
         shaken = shared > PAST_LIMIT * np.median(self.shared.scale)
         turmoil = self.moves.turmoil[rows].max()
         if not (shaken.any() or hear(self.national, "", period, _AFTERMATH).score):
-            turmoil = min(turmoil, _CALM_TURMOIL)
+            # Among a few regions, a slip is itself much of the turmoil.
+            regions = np.isfinite(self.moves.jump[row]).sum()
+            turmoil = min(turmoil, _CALM_TURMOIL, max(regions / _FEW_REGIONS, 1))
         # A national shock does not reach every region in the same month, or with the same force.
         shock = max(shared[shaken].max(initial=0), 1.5 * hear([self.gdp], "", period).size)
         widened = plain * turmoil * (2 if nation.score else 1) + shock

@@ -47,6 +47,13 @@ def test_a_step_is_removed_wherever_it_is(seed):
     assert_allclose(mended, clean, rtol=0.01)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_new_base_is_found_in_a_noisy_series_of_a_country_of_few_regions(seed):
+    region, month, ratio = drawn(seed, REGIONS, months("2024-06", "2025-06"), [0.8, 1.25])
+    tables = slipped(ratio, month, region=region, indicator="industry")
+    assert doubts(tables) == [("step", region, "industry", month)]
+
+
 @pytest.mark.parametrize("month", ["2012-01", "2020-04", "2020-06"])
 def test_a_typo_is_found_in_the_first_month_and_inside_a_lockdown(month):
     assert doubts(slipped(10, month, month, **JOBS)) == [("value", *KEY, month)]
