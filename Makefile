@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock -
 export DAGSTER_DISABLE_TELEMETRY := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-full smoke lowest lint benchmark lock
+.PHONY: demo test test-full smoke lowest lint docs benchmark lock
 
 demo: .venv/installed
 	$(BIN)/regional-gdp demo
@@ -37,6 +37,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The manual as a site, in site/. A broken link fails it.
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build
+
 # Also needs Java 17, and a folder of inputs: make benchmark DATA=path/to/spain
 benchmark: .venv/installed-benchmark
 	$(BIN)/python -m benchmarks $(DATA)
@@ -59,4 +63,8 @@ $(BIN)/python:
 
 .venv/installed-benchmark: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) ".[benchmark]"
+	touch $@
+
+.venv/installed-docs: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) ".[docs]"
 	touch $@

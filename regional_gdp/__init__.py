@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from regional_gdp.analysis.cycles import business_cycles, common_trends
+    from regional_gdp.api.functions import backtest, estimate, explain, open_release, scenario, why
     from regional_gdp.balancing import balance
     from regional_gdp.disaggregation import disaggregate
     from regional_gdp.errors import CheckError, InputError, RegionalGdpError
     from regional_gdp.seasonal import adjust
-    from regional_gdp.workflows.estimating import estimate
 
 __all__ = [
     "CheckError",
@@ -25,6 +25,11 @@ __all__ = [
     "common_trends",
     "disaggregate",
     "estimate",
+    "backtest",
+    "explain",
+    "open_release",
+    "scenario",
+    "why",
 ]
 
 _MODULES = {
@@ -36,7 +41,12 @@ _MODULES = {
     "business_cycles": "analysis.cycles",
     "common_trends": "analysis.cycles",
     "disaggregate": "disaggregation",
-    "estimate": "workflows.estimating",
+    "estimate": "api.functions",
+    "backtest": "api.functions",
+    "explain": "api.functions",
+    "open_release": "api.functions",
+    "scenario": "api.functions",
+    "why": "api.functions",
 }
 
 

@@ -1,5 +1,6 @@
 """The manual's links lead somewhere, and its examples run."""
 
+import os
 import re
 import shlex
 import subprocess
@@ -38,8 +39,9 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in prose(PAGES[0])] == []
+def test_the_site_lists_every_page():
+    listed = re.findall(r"- (\S+\.md)", (ROOT / "mkdocs.yml").read_text("utf-8"))
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
 
 
 @each_page
@@ -55,10 +57,14 @@ def test_examples_use_commands_and_flags_that_exist_and_valid_toml(page):
 
 
 @pytest.mark.slow
-def test_the_python_examples_run_beside_the_demo(tmp_path):
-    subprocess.run([sys.executable, "-m", "regional_gdp", "demo"], cwd=tmp_path, check=True)
+def test_the_tutorials_commands_run_and_then_every_python_example(tmp_path):
+    for line in "".join(blocks(ROOT / "docs/tutorial.md", "sh")).splitlines():
+        command = [sys.executable, "-m", "regional_gdp", *shlex.split(line)[1:]]
+        subprocess.run(command, cwd=tmp_path, check=True)
     examples = {page.name: "\n".join(blocks(page, "python")) for page in PAGES}
     assert examples["api.md"]
     for name, code in examples.items():
         command = [sys.executable, "-W", "error", "-c", code]
-        assert subprocess.run(command, cwd=tmp_path).returncode == 0, name
+        assert subprocess.run(command, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "agg"}).returncode == 0, name
+    drawn = {path.name for path in tmp_path.glob("*.png")}
+    assert drawn == {path.name for path in (ROOT / "docs/images").glob("tutorial-*")}

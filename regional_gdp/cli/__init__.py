@@ -4,9 +4,11 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from regional_gdp.cli import (
     analyses,
@@ -23,33 +25,63 @@ from regional_gdp.cli import (
 from regional_gdp.cli.console import say, tell
 from regional_gdp.errors import CheckError, RegionalGdpError
 
+# The commands by task, each with an example.
+TASKS: dict[str, dict[Callable[..., None], str]] = {
+    "Try it": {
+        projects.demo: "",
+        estimating.estimate: "my-data --out release --method pooled",
+        estimating.adjust: "hotel-nights.csv",
+    },
+    "Gather data": {
+        projects.init: "my-project",
+        data.fetch: "spain",
+        data.check: "download.xlsx",
+        data.add: "--flash 0.6 --vintage 2026-04-29",
+    },
+    "Publish a release": {
+        projects.run: "--vintage 2026-04-29",
+        projects.status: "--project demo",
+        reporting.report: "--language es",
+        projects.sign: "2026-04-29",
+        ui.ui: "--project demo",
+    },
+    "Understand the figures": {
+        why.why: "Madrid --period 2025Q4",
+        analyses.explain: "2025-10-30 2026-01-30 --region Madrid",
+        analyses.scenario: "slump.csv",
+        cycles.cycles: "2026-01-30",
+    },
+    "Judge the methods": {
+        backtest.backtest: "--method metcap,pooled --exercise annual",
+        compare.compare: "--method cqe2015",
+    },
+    "Look after a project": {projects.verify: "2026-01-30", projects.prune: "--project demo"},
+}
+
+
+class _ByTask(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for task, functions in TASKS.items():
+            names = [function.__name__ for function in functions]
+            with formatter.section(task):
+                formatter.write_dl(
+                    [(f"{name:8}", self.commands[name].get_short_help_str(99)) for name in names]
+                )
+
+
 app = typer.Typer(
+    cls=_ByTask,
     help="Quarterly GDP by region, on the day of the national release.",
+    epilog="For a command's options and an example: regional-gdp COMMAND --help",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(projects.demo)
-app.command()(estimating.estimate)
-app.command()(estimating.adjust)
-app.command()(projects.init)
-app.command()(data.add)
-app.command()(data.fetch)
-app.command()(data.check)
-app.command()(projects.run)
-app.command()(projects.status)
-app.command()(reporting.report)
-app.command()(projects.sign)
-app.command()(projects.verify)
-app.command()(projects.prune)
-app.command()(ui.ui)
-app.command()(backtest.backtest)
-app.command()(compare.compare)
-app.command()(why.why)
-app.command()(analyses.explain)
-app.command()(analyses.scenario)
-app.command()(cycles.cycles)
+for _examples in TASKS.values():
+    for _command, _example in _examples.items():
+        # \b keeps the line from being wrapped.
+        app.command(epilog=f"\b\nExample: regional-gdp {_command.__name__} {_example}")(_command)
 
 
 def _print_version(asked: bool) -> None:

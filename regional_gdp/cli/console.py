@@ -110,13 +110,9 @@ def print_table(
     rows: Iterable[Sequence[object]],
     *,
     title: str = "",
-    decimals: int = 1,
-    figures_from: int | None = None,
+    decimals: int = 1
 ) -> None:
-    """Print a result as a table. Numbers are set to the right; text is never read as markup.
-
-    Columns from ``figures_from`` on are numbers that are already worded.
-    """
+    """Print a result as a table. Numbers are set to the right; text is never read as markup."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -126,7 +122,6 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for position, header in enumerate(headers):
         numeric = any(isinstance(row[position], int | float) for row in rows)
-        numeric |= figures_from is not None and position >= figures_from
         table.add_column(Text(header), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text(_cell(value, decimals)) for value in row))

@@ -1,6 +1,5 @@
 """The command ``why``."""
 
-import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -15,8 +14,6 @@ from regional_gdp.cli.console import (
     say,
 )
 from regional_gdp.errors import InputError
-
-_WIDTH = 100
 
 
 def why(
@@ -39,8 +36,4 @@ def why(
     if release and vintage:
         raise InputError("Give --vintage or --release, not both.")
     found = find_release(str(release.absolute()) if release else vintage, folder)
-    answer = ask_why(*found, region, period, language)
-    for paragraph in answer.paragraphs:
-        say(textwrap.fill(paragraph, _WIDTH) + "\n")
-    print_table(list(answer.cells), answer.cells.to_numpy().tolist(), figures_from=1)
-    say("\n" + "\n".join(textwrap.fill(footnote, _WIDTH) for footnote in answer.footnotes))
+    say(ask_why(*found, region, period, language).summary())

@@ -1,18 +1,22 @@
 """What a disaggregation returns."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
 from regional_gdp.disaggregation.options import Conversion, DisaggregationOptions
 from regional_gdp.notes import Note
 
+from regional_gdp.display import BLUE, GREY, Summarised, chart, draw, middles
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 Verdict = Literal["sound", "weak", "wrong sign"]
 
 
 @dataclass(frozen=True)
-class Disaggregation:
+class Disaggregation(Summarised):
     """A series that meets its benchmarks, with the model behind it.
 
     All but `verdict` describes the model in `options`, which a fallback may have changed.
@@ -46,6 +50,15 @@ class Disaggregation:
     options: DisaggregationOptions
     conversion: Conversion
     notes: tuple[Note, ...]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result, two standard errors either side, and the indicators' part alone."""
+        ax, spread = chart(ax, f"Temporal disaggregation: {self._describe_model()}"), 2 * self.standard_errors
+        band = (self.values - spread, self.values + spread)
+        ax.fill_between(middles(self.values.index), *band, color=BLUE, alpha=0.2, linewidth=0)
+        draw(ax, self.fitted, "From the indicators alone", GREY, linewidth=1)
+        draw(ax, self.values, "Meeting the benchmarks", BLUE)
+        return ax
 
     def summary(self) -> str:
         """The model, its coefficients, its fit and its notes, as text."""

@@ -1,10 +1,12 @@
 """Why a region got its rate: a few plain sentences and a small table, from a release alone."""
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import pandas as pd
 
+from regional_gdp.display import Summarised
 from regional_gdp.errors import InputError
 from regional_gdp.notes import read_note
 from regional_gdp.periods import parse_period
@@ -15,6 +17,7 @@ from regional_gdp.report.wording import Words
 # A part is told of if it shows at two decimals, and is this share of all the parts' sizes.
 _VISIBLE, _NOTABLE = 0.005, 0.08
 _MOST_TOLD = 3
+_WIDTH = 100
 _MARKS = {"*": "unobserved_means", "‡": "partly_means"}
 # Why a region has no indicator among its drivers, by the code of the note that says so.
 _UNUSED = {
@@ -28,8 +31,14 @@ _UNUSED = {
 
 
 @dataclass(frozen=True, eq=False)
-class Why:
-    """``table`` has the rate's rows of ``drivers``, and ``cells`` the same as it is printed."""
+class Why(Summarised):
+    """Where one rate comes from.
+
+    Attributes:
+        paragraphs: The answer in words.
+        table: The rate's rows of `drivers`, with a `label` for each part. An indicator's row has
+            its growth in the region (`own`) and in the `nation`.
+    """
 
     region: str
     period: str
@@ -37,6 +46,12 @@ class Why:
     table: pd.DataFrame = field(repr=False)
     cells: pd.DataFrame = field(repr=False)
     footnotes: tuple[str, ...] = field(repr=False)
+
+    def summary(self) -> str:
+        """The answer as the command prints it."""
+        words, remarks = ([textwrap.fill(text, _WIDTH) for text in own] for own in (self.paragraphs, self.footnotes))
+        table = self.cells.set_index(self.cells.columns[0]).rename_axis(None).to_string()
+        return "\n\n".join([*words, table, "\n".join(remarks)])
 
 
 def why(publication: Publication, region: str, period: str | None = None) -> Why:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,10 @@ from regional_gdp.seasonal.regarima import MEAN
 from regional_gdp.seasonal.sample import SeasonalSample
 from regional_gdp.user_data import dated_series
 
+from regional_gdp.display import BLUE, GREY, Summarised, chart, draw
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 _DEFAULTS = SeasonalOptions()
 # What is tried when the model asked for fails: nothing is left to estimate but the gaps.
 _PLAIN = SeasonalOptions(
@@ -36,7 +40,7 @@ _FEWEST_CHANGES, _FEWEST_ACTIVE_CHANGES = 0.2, 0.55
 
 
 @dataclass(frozen=True)
-class Adjustment:
+class Adjustment(Summarised):
     """A series with its seasonal and calendar effects removed, and how that was done.
 
     ``adjusted`` has the index of ``original``, with gaps filled. A series that was passed
@@ -88,7 +92,15 @@ class Adjustment:
             "ljung_box_p": tests.ljung_box,
         }
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the series before and after adjustment, with matplotlib."""
+        ax = chart(ax, f"{self.original.name or 'The series'}, before and after adjustment")
+        draw(ax, self.original, "As published", GREY, linewidth=1)
+        draw(ax, self.adjusted, "Adjusted", BLUE)
+        return ax
+
     def summary(self) -> str:
+        """The model, its tests and its notes, as text."""
         rows = {key: value for key, value in self.describe().items() if value not in ("", None)}
         if self.model:
             del rows["mean"]

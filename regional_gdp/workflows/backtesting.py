@@ -15,7 +15,7 @@ from regional_gdp.analysis.backtest import (
     read_outside,
     read_truth,
 )
-from regional_gdp.inputs import load_file
+from regional_gdp.inputs import SourceFile, load_file
 from regional_gdp.notes import Note, locate, notes_table
 from regional_gdp.pipeline.settings import GroupSettings, RefreshSettings, Settings
 from regional_gdp.project.folders import Project
@@ -53,10 +53,25 @@ def run_backtest(
     if truth is None and beside.is_file():
         truth = beside
         notes.append(Note("backtest.truth", file=beside))
-    references = {}
-    for name, path, read in (("truth", truth, read_truth), ("outside", outside, read_outside)):
-        if path is not None:
-            references[name], remarks = read(load_file(path), inputs, settings)
+    named = {"truth": truth, "outside": outside}
+    files = {name: load_file(path) for name, path in named.items() if path is not None}
+    result = score_inputs(inputs, stored, settings, options, runner, files)
+    return replace(result, notes=(*locate(notes, stage="backtest"), *result.notes))
+
+
+def score_inputs(
+    inputs: Inputs,
+    stored: Mapping[str, Callable[[], Inputs]],
+    settings: Settings,
+    options: BacktestOptions,
+    runner: Runner,
+    files: Mapping[str, SourceFile],
+) -> Backtest:
+    """``files`` may hold a ``truth``, and ``outside`` estimates."""
+    references, notes = {}, []
+    for name, read in (("truth", read_truth), ("outside", read_outside)):
+        if name in files:
+            references[name], remarks = read(files[name], inputs, settings)
             notes += remarks
     result = backtest(inputs, settings, options, runner, stored=stored, **references)
     return replace(result, notes=(*locate(notes, stage="backtest"), *result.notes))

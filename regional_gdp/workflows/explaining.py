@@ -68,9 +68,9 @@ def explain_release(
     if (baseline := baseline_of(release, project)) is None:
         return None
     runner = project_runner(project, project.settings(), progress)
-    after = _published(release)
+    after = published_side(release)
     if baseline.signed:
-        before = _published(baseline.signed)
+        before = published_side(baseline.signed)
     else:
         before = _computed(project, baseline.vintage, after.settings, runner)
     explanation = explain(before, after, runner)
@@ -124,7 +124,7 @@ def explain_between(
     """
     if first and second and all((Path(side) / MANIFEST).is_file() for side in (first, second)):
         earlier: Release | None = Release(Path(first))
-        before, after = _published(Release(Path(first))), _published(Release(Path(second)))
+        before, after = published_side(Release(Path(first))), published_side(Release(Path(second)))
         runner = Runner(progress=progress)
         out = out or Path(second) / ANALYSES / f"since-{Path(first).resolve().name}"
     else:
@@ -137,7 +137,7 @@ def explain_between(
             raise InputError(f"{second} is the first vintage: there is none to compare it with.")
         elif earlier := project.last_signed(first):
             first = str(earlier.manifest["vintage"])
-        before = _published(earlier) if earlier else _standing(project, first, runner)
+        before = published_side(earlier) if earlier else _standing(project, first, runner)
         after = _standing(project, second, runner)
         out = out or project.root / ANALYSES / f"{second}-since-{first}"
     explanation, signed_at = explain(before, after, runner), Baseline(first, earlier).signed_at
@@ -174,11 +174,11 @@ def revision_history(
 def _standing(project: Project, vintage: str, runner: Runner) -> Side:
     release = project.release(vintage)
     return (
-        _published(release) if release else _computed(project, vintage, project.settings(), runner)
+        published_side(release) if release else _computed(project, vintage, project.settings(), runner)
     )
 
 
-def _published(release: Release) -> Side:
+def published_side(release: Release) -> Side:
     sources = release_sources(release)
     side = Side(sources.inputs, sources.settings, sources.models)
     return replace(side, published=release.wide("gdp", "volume"))

@@ -4,6 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from regional_gdp.accounts.tables import Inputs
+from regional_gdp.inputs import SourceFile
+from regional_gdp.pipeline.models import KeptModels
+from regional_gdp.pipeline.settings import Settings
 from regional_gdp.analysis.scenarios import MEASURES, run_scenario
 from regional_gdp.analysis.sector_scenarios import extend_sectors
 from regional_gdp.inputs import load_file, read_table
@@ -19,15 +23,8 @@ from regional_gdp.project.table_files import table_files
 from regional_gdp.store.runner import Runner
 
 _TABLES = (
-    *("gdp", "annual", "national", "checks", "notes"),
-    *(
-        "annual_growth",
-        "contributions",
-        "groups",
-        "probabilities",
-        "value_added",
-        "sector_reconciliation",
-    ),
+    *("gdp", "annual", "national", "checks", "notes", "annual_growth", "contributions"),
+    *("drivers", "groups", "probabilities", "value_added", "sector_reconciliation"),
 )
 
 
@@ -36,19 +33,25 @@ def scenario_folder(project: Project, sources: Sources, file: Path) -> Path:
     return project.root / "scenarios" / project.vintage(sources.vintage) / name
 
 
+def scenario_tables(
+    source: SourceFile, inputs: Inputs, settings: Settings, kept: KeptModels, runner: Runner
+) -> dict[str, pd.DataFrame]:
+    table = read_table(source, ("period",), (*MEASURES, "sector"), settings.inputs)
+    assumed, path, notes = extend_sectors(inputs, table, source.name)
+    run = run_scenario(assumed, path, notes, settings, runner, kept)
+    tables = release_tables(run)
+    cells = by_sector(run, runner, kept)
+    notes = cells.notes
+    if assumed is not inputs and all(name.part != "sectors" for name in run.unbalanced.parts):
+        notes += (Note("scenario.no_mix"),)
+    return tables | cells.tables | {"notes": notes_table([*run.notes, *notes])}
+
+
 def write_scenario(
     file: Path, sources: Sources, runner: Runner, out: Path
 ) -> dict[str, pd.DataFrame]:
     source, inputs, settings = load_file(file), sources.inputs, sources.settings
-    table = read_table(source, ("period",), (*MEASURES, "sector"), settings.inputs)
-    assumed, path, notes = extend_sectors(inputs, table, source.name)
-    run = run_scenario(assumed, path, notes, settings, runner, sources.models)
-    tables = release_tables(run)
-    cells = by_sector(run, runner, sources.models)
-    notes = cells.notes
-    if assumed is not inputs and all(name.part != "sectors" for name in run.unbalanced.parts):
-        notes += (Note("scenario.no_mix"),)
-    tables |= cells.tables | {"notes": notes_table([*run.notes, *notes])}
+    tables = scenario_tables(source, inputs, settings, sources.models, runner)
     tables = {name: tables[name] for name in _TABLES if name in tables}
     record = {
         "format_version": 1,
