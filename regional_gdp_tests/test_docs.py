@@ -65,6 +65,9 @@ def test_the_tutorials_commands_run_and_then_every_python_example(tmp_path):
     assert examples["api.md"]
     for name, code in examples.items():
         command = [sys.executable, "-W", "error", "-c", code]
-        assert subprocess.run(command, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "agg"}).returncode == 0, name
+        assert (
+            subprocess.run(command, cwd=tmp_path, env=os.environ | {"MPLBACKEND": "agg"}).returncode
+            == 0
+        ), name
     drawn = {path.name for path in tmp_path.glob("*.png")}
     assert drawn == {path.name for path in (ROOT / "docs/images").glob("tutorial-*")}

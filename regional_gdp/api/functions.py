@@ -130,7 +130,10 @@ def scenario(result: Estimate, path: pd.DataFrame) -> Estimate:
         path: `period`, one of `volume`, `qoq` or `yoy`, and optionally `sector`.
     """
     side = _checked(result)._side()
-    file, runner = _as_file("path", path, side.settings), Runner(result._store, side.settings.compute)
+    file, runner = (
+        _as_file("path", path, side.settings),
+        Runner(result._store, side.settings.compute),
+    )
     tables = scenario_tables(file, side.inputs, side.settings, side.kept, runner)
     return _unwritten(tables, side.inputs, side.settings)
 

@@ -151,7 +151,9 @@ class Revisions(Summarised):
     def summary(self, region: str | None = None, language: Language = "en") -> str:
         """The main cause and the largest revisions, of all regions or of one."""
         check_choice("language", language, LANGUAGES)
-        code = region and region_code(region, self.table.groupby("region")["name"].first().to_dict())
+        code = region and region_code(
+            region, self.table.groupby("region")["name"].first().to_dict()
+        )
         return "\n".join(sentences(Explanation(self.table, self.by_indicator), code, language))
 
 

@@ -106,11 +106,7 @@ def tell_next(command: str, project: Path) -> None:
 
 
 def print_table(
-    headers: Sequence[str],
-    rows: Iterable[Sequence[object]],
-    *,
-    title: str = "",
-    decimals: int = 1
+    headers: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "", decimals: int = 1
 ) -> None:
     """Print a result as a table. Numbers are set to the right; text is never read as markup."""
     from rich import box

@@ -10,7 +10,6 @@ from regional_gdp.cli.console import (
     LanguageOption,
     ProjectOption,
     VintageOption,
-    print_table,
     say,
 )
 from regional_gdp.errors import InputError

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from regional_gdp.disaggregation.options import Conversion, DisaggregationOptions
-from regional_gdp.notes import Note
-
 from regional_gdp.display import BLUE, GREY, Summarised, chart, draw, middles
+from regional_gdp.notes import Note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +52,10 @@ class Disaggregation(Summarised):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result, two standard errors either side, and the indicators' part alone."""
-        ax, spread = chart(ax, f"Temporal disaggregation: {self._describe_model()}"), 2 * self.standard_errors
+        ax, spread = (
+            chart(ax, f"Temporal disaggregation: {self._describe_model()}"),
+            2 * self.standard_errors,
+        )
         band = (self.values - spread, self.values + spread)
         ax.fill_between(middles(self.values.index), *band, color=BLUE, alpha=0.2, linewidth=0)
         draw(ax, self.fitted, "From the indicators alone", GREY, linewidth=1)

@@ -49,7 +49,10 @@ class Why(Summarised):
 
     def summary(self) -> str:
         """The answer as the command prints it."""
-        words, remarks = ([textwrap.fill(text, _WIDTH) for text in own] for own in (self.paragraphs, self.footnotes))
+        words, remarks = (
+            [textwrap.fill(text, _WIDTH) for text in own]
+            for own in (self.paragraphs, self.footnotes)
+        )
         table = self.cells.set_index(self.cells.columns[0]).rename_axis(None).to_string()
         return "\n\n".join([*words, table, "\n".join(remarks)])
 

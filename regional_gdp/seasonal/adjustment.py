@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 import pandas as pd
 
+from regional_gdp.display import BLUE, GREY, Summarised, chart, draw
 from regional_gdp.errors import InputError, check_choice
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
@@ -20,8 +21,6 @@ from regional_gdp.seasonal.options import SeasonalOptions
 from regional_gdp.seasonal.regarima import MEAN
 from regional_gdp.seasonal.sample import SeasonalSample
 from regional_gdp.user_data import dated_series
-
-from regional_gdp.display import BLUE, GREY, Summarised, chart, draw
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -174,7 +174,9 @@ def revision_history(
 def _standing(project: Project, vintage: str, runner: Runner) -> Side:
     release = project.release(vintage)
     return (
-        published_side(release) if release else _computed(project, vintage, project.settings(), runner)
+        published_side(release)
+        if release
+        else _computed(project, vintage, project.settings(), runner)
     )
 
 

@@ -5,15 +5,14 @@ from pathlib import Path
 import pandas as pd
 
 from regional_gdp.accounts.tables import Inputs
-from regional_gdp.inputs import SourceFile
-from regional_gdp.pipeline.models import KeptModels
-from regional_gdp.pipeline.settings import Settings
 from regional_gdp.analysis.scenarios import MEASURES, run_scenario
 from regional_gdp.analysis.sector_scenarios import extend_sectors
-from regional_gdp.inputs import load_file, read_table
+from regional_gdp.inputs import SourceFile, load_file, read_table
 from regional_gdp.notes import Note, notes_table
 from regional_gdp.pipeline.finer.value_added import by_sector
+from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.scope import is_simulated
+from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.tables import release_tables
 from regional_gdp.project.files import json_bytes, sha256
 from regional_gdp.project.folders import Project

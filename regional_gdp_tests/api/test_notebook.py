@@ -39,7 +39,9 @@ def test_a_summary_names_the_quarter_the_method_and_each_region(result):
 def test_a_doubt_leads_the_summary_and_a_name_is_never_markup():
     tables = small(1)
     tables["regions"]["name"] = ["<script>", "B", "C", "D"]
-    tables["indicators"].loc[rows_of(tables["indicators"], region="R2", period="2025-10"), "value"] *= 10
+    tables["indicators"].loc[
+        rows_of(tables["indicators"], region="R2", period="2025-10"), "value"
+    ] *= 10
     shown = rg.estimate(**tables, method="pooled")._repr_html_()
     assert shown.index("Doubt (R2") < shown.index("GDP growth in")
     assert "<script>" not in shown
@@ -60,7 +62,9 @@ def test_an_adjustment_and_a_disaggregation_plot():
     quarters = economy().truth["R1"]
     adjusted = rg.adjust(quarters)
     assert_allclose(adjusted.plot().lines[1].get_ydata(), adjusted.adjusted)
-    split = rg.disaggregate(quarters.groupby(quarters.index.asfreq("Y")).sum(), economy().truth["R2"])
+    split = rg.disaggregate(
+        quarters.groupby(quarters.index.asfreq("Y")).sum(), economy().truth["R2"]
+    )
     assert_allclose(split.plot().lines[1].get_ydata(), split.values)
     assert split._repr_html_().startswith("<pre>Temporal disaggregation")
 
@@ -114,7 +118,9 @@ def test_a_release_of_format_1_opens_and_shows():
 
 def test_a_backtest_takes_frames_and_a_truth():
     truth = economy().truth.rename_axis(index="period", columns="region").stack().rename("volume")
-    scored = rg.backtest(**small(1), truth=truth.reset_index(), methods="pooled", exercises=["past"])
+    scored = rg.backtest(
+        **small(1), truth=truth.reset_index(), methods="pooled", exercises=["past"]
+    )
     assert set(scored.scores["method"]) == {"national", "pooled"}
     assert "SIMULATED" in scored.summary()
     assert scored.recommendation[-1].startswith("Weighing all of this")
