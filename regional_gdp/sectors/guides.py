@@ -32,7 +32,8 @@ def cell_guides(
         if sector is None
     ]
     for s, sector in enumerate(accounts.sectors):
-        names = [name for name, own in sectors.items() if own == sector]
+        if not (names := [name for name, own in sectors.items() if own == sector]):
+            continue
         effects, slopes = _effects(accounts, s, {n: series[n] for n in names if n in series})
         for name in names:
             if name in effects:

@@ -37,39 +37,43 @@ def join_national(
     matching: Matching, volume: pd.DataFrame, nominal: pd.DataFrame, gdp: pd.Series
 ) -> tuple[NationalSectors, list[Note]]:
     """A hole in a series is filled along with GDP."""
-    logs = np.log(volume.div(gdp, axis="index"))
-    filled = volume.fillna(np.exp(logs.interpolate(limit_area="inside")).mul(gdp, axis="index"))
-    holes = filled.notna() & volume.isna()
-    notes = []
-    sectors = list(matching.sectors)
-    real, money = (pd.DataFrame(np.nan, gdp.index, sectors) for _ in range(2))
-    published = real.notna()
-    for code, match in matching.sectors.items():
-        parts = list(match.national)
+    quarters, nation, given = gdp.index, gdp.to_numpy()[:, None], volume.to_numpy()
+    inside = (volume.ffill() + volume.bfill()).notna().to_numpy()
+    holes = inside & np.isnan(given)
+    filled = np.where(holes, nation * np.exp(bridge(np.log(given / nation))), given)
+    current = nominal.to_numpy()
+    real, money = np.full((2, len(gdp), len(matching.sectors)), np.nan)
+    published, notes = np.zeros(real.shape, dtype=bool), []
+    for s, match in enumerate(matching.sectors.values()):
+        if not (parts := [volume.columns.get_loc(label) for label in match.national]):
+            continue
         notes += [
-            Note("sectors.hole", span(gdp.index[holes[part]]), sector=part)
+            Note("sectors.hole", span(quarters[holes[:, part]]), sector=volume.columns[part])
             for part in parts
-            if holes[part].any()
+            if holes[:, part].any()
         ]
-        if len(parts) == 1:
-            real[code], money[code] = filled[parts[0]], nominal[parts[0]]
-        elif parts:
-            if not nominal[parts].notna().all(axis="columns").any():
-                notes.append(Note("sectors.joined_unweighted", parts=parts))
-            real[code] = _chained(filled[parts], nominal[parts])
-            money[code] = nominal[parts].sum(axis="columns", skipna=False)
-        published[code] = real[code].notna() & ~holes[parts].any(axis="columns")
-    return NationalSectors(real, money, published), notes
+        real[:, s] = _chained(filled[:, parts], current[:, parts])
+        money[:, s] = current[:, parts].sum(axis=1)
+        published[:, s] = np.isfinite(given[:, parts]).all(axis=1)
+        if len(parts) > 1 and np.isnan(money[:, s]).all():
+            notes.append(Note("sectors.joined_unweighted", parts=match.national))
+    tables = (
+        pd.DataFrame(own, quarters, list(matching.sectors)) for own in (real, money, published)
+    )
+    return NationalSectors(*tables), notes
 
 
-def _chained(volume: pd.DataFrame, nominal: pd.DataFrame) -> pd.Series:
+def _chained(volume: Array, nominal: Array) -> Array:
     """The parts' sum at the previous year's prices. With no prices, volumes count as money."""
-    values = bridge(volume.to_numpy())
+    if volume.shape[1] == 1:
+        return volume[:, 0]
+    values = bridge(volume)
     means = yearly_means(values, 4)
-    prices = bridge(yearly_means(nominal.to_numpy(), 4) / means)
+    prices = bridge(yearly_means(nominal, 4) / means)
     weights = means * (prices if np.isfinite(prices).all() else 1.0)
-    total = (by_period(adding_prices(means, weights), 4, len(values)) * values).sum(axis=1)
-    return pd.Series(total * means[0].sum(), volume.index).where(volume.notna().all(axis="columns"))
+    return means[0].sum() * (by_period(adding_prices(means, weights), 4, len(values)) * volume).sum(
+        axis=1
+    )
 
 
 def project(official: pd.DataFrame, gdp: pd.Series, shares: Array) -> pd.DataFrame:
