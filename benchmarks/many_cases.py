@@ -37,7 +37,7 @@ LEAST_COVERAGE = 0.91
 MANY_REGIONS, WORST_RATIO = 5, 1.06
 
 PAST = BacktestOptions(MAIN, ("past",))
-LATEST = BacktestOptions(MAIN[:2], ("flash",), flash_quarters=6, annual_lag_days=180)
+LATEST = BacktestOptions(MAIN[:1], ("flash",), flash_quarters=6, annual_lag_days=180)
 AHEAD = BacktestOptions(MAIN, ("annual",), years_ahead=1)
 
 

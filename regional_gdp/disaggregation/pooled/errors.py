@@ -31,7 +31,7 @@ CALM = [LASTING, PASSING, BLIP, RUN]
 VOLATILE = [*CALM, SHOCK]
 
 PASSING_SHAPE = (1, 2, 2, 1)
-SLOW_DECAY, SHOCK_DECAY, RUN_DECAY, ERA_DECAY = 0.99, 0.9, 0.6, 0.85  # a quarter
+SLOW_DECAY, SHOCK_DECAY, RUN_DECAY, ERA_DECAY = 0.98, 0.85, 0.6, 0.85  # a quarter
 EPISODE_QUARTERS = 4
 # Before any evidence, variance falls with the fourth root of a region's GDP.
 SIZE_ELASTICITY = -0.25
