@@ -87,7 +87,7 @@ def _print(text: str, stream: TextIO) -> None:
 
 
 def tell_note(note: "Note", vintage: str = "") -> None:
-    where = "; ".join(filter(None, (vintage, note.indicator, note.region, note.period)))
+    where = "; ".join(filter(None, (vintage, note.place)))
     label = "Doubt" if note.doubt else "Warning" if note.severity == "warning" else "Note"
     tell(f"{label}: {where}{': ' if where else ''}{note.reason}")
 

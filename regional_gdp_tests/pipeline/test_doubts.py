@@ -74,6 +74,7 @@ def test_slips_in_the_accounts_are_doubted_or_refused_under_every_method(method)
         estimate(**edited(small(), "national", "volume", 10, "2025Q4"), method=method)
 
 
+@pytest.mark.slow
 def test_a_failed_check_leads_with_the_doubt_that_explains_it():
     largest = by_size()[-1]
     with pytest.raises(CheckError, match=f"^Doubt: annual volume; {largest}; 2024: "):

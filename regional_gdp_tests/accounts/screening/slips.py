@@ -2,12 +2,19 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
 from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import STORE, read, rows_of, small
 
 REGIONS = ("R1", "R2", "R3", "R4")
+
+
+def first_quick(cases):
+    """The first case is for `make test`, and the others for the full suite."""
+    first, *others = (case if isinstance(case, tuple) else (case,) for case in cases)
+    return [pytest.param(*first), *(pytest.param(*case, marks=pytest.mark.slow) for case in others)]
 
 
 def edited(tables, table, column, change, first="", last="9999", **where):

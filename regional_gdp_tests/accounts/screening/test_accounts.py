@@ -17,13 +17,14 @@ from regional_gdp_tests.accounts.screening.slips import (
     doubts,
     drawn,
     edited,
+    first_quick,
     screened,
     slipped,
     until,
 )
 from regional_gdp_tests.economies import read, rows_of, small
 
-SEEDS = [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 30))]
+SEEDS = first_quick(range(30))
 QUARTERS = list(pd.period_range("2012Q1", "2025Q4", freq="Q").astype(str))
 CALM_YEARS = [*range(2013, 2020), 2023, 2024]
 
@@ -60,7 +61,7 @@ def test_a_leap_that_the_regional_accounts_share_passes():
     assert doubts(edited(tables, "annual", "volume", 1.2, 2015)) == []
 
 
-@pytest.mark.parametrize("month", ["2020-03", "2020-06", "2020-09", "2020-12"])
+@pytest.mark.parametrize("month", first_quick(["2020-03", "2020-06", "2020-09", "2020-12"]))
 def test_a_lockdown_in_national_gdp_passes_with_no_indicator_to_show_it(month):
     tables = until(small(), month)
     assert doubts({name: tables[name] for name in ("annual", "national")}) == []
@@ -84,13 +85,13 @@ def test_a_wrong_annual_figure_is_blamed_on_its_region_and_year_alone(seed):
     assert warnings(tables) == ["apart"]
 
 
-@pytest.mark.parametrize("factor", [1e3, 1e6])
+@pytest.mark.parametrize("factor", first_quick([1e3, 1e6]))
 def test_a_region_in_another_unit_throughout_is_named(factor):
     tables = edited(small(), "annual", "nominal", factor, region="R3")
     assert doubts(tables) == [("region_unit", "R3", "annual nominal", "2012 to 2024")]
 
 
-@pytest.mark.parametrize("base", [1, 100])
+@pytest.mark.parametrize("base", first_quick([1, 100]))
 def test_volumes_on_the_previous_year_are_refused_by_name(base):
     tables = small()
     annual = tables["annual"]
@@ -105,7 +106,7 @@ def test_nominal_figures_given_as_volumes_are_one_warning():
     assert warnings(tables) == ["growth_gap"]
 
 
-@pytest.mark.parametrize("unit", [1, 1000, 1e-6, 4])
+@pytest.mark.parametrize("unit", first_quick([1, 1000, 1e-6, 4]))
 def test_missing_regions_are_noticed_in_any_unit_and_at_annual_rates(unit):
     tables = edited(small(), "national", "nominal", unit)
     assert warnings(tables) == []
@@ -136,7 +137,9 @@ def test_a_row_from_decades_before_is_refused():
         read(tables)
 
 
-@pytest.mark.parametrize("spelling", ["{0}-06-30", "{0}-04-01", "{0}-{1}", "FY{0}", "{0}/20{1}"])
+@pytest.mark.parametrize(
+    "spelling", first_quick(["{0}-06-30", "{0}-04-01", "{0}-{1}", "FY{0}", "{0}/20{1}"])
+)
 def test_a_fiscal_year_is_never_silently_a_calendar_year(spelling):
     tables = small()
     years = [spelling.format(year, year - 1999) for year in tables["annual"]["year"]]
@@ -189,6 +192,7 @@ def detailed():
     return simulate(4, first_year=2012, indicators=1, vintages=1, detail=True).latest
 
 
+@pytest.mark.slow
 def test_the_clean_optional_tables_raise_no_doubt(detailed):
     assert doubts(detailed) == []
 
@@ -203,6 +207,7 @@ def test_the_clean_optional_tables_raise_no_doubt(detailed):
         ("subregions", "nominal", 10),
     ],
 )
+@pytest.mark.slow
 def test_a_slip_in_an_optional_table_is_doubted_until_confirmed(detailed, table, column, factor):
     frame = detailed[table].reset_index(drop=True)
     time = "year" if "year" in frame else "period"

@@ -10,6 +10,7 @@ from regional_gdp_tests.accounts.screening.slips import (
     REGIONS,
     doubts,
     drawn,
+    first_quick,
     months,
     screened,
     slipped,
@@ -20,7 +21,7 @@ from regional_gdp_tests.economies import rows_of, run, small
 JOBS = {"region": "R2", "indicator": "employment"}
 KEY = tuple(JOBS.values())
 CALM = months("2012-01", "2019-10") + months("2022-07", "2025-12")
-SEEDS = [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))]
+SEEDS = first_quick(range(40))
 
 
 def test_seasons_and_a_lockdown_are_no_slips():
@@ -54,7 +55,7 @@ def test_a_new_base_is_found_in_a_noisy_series_of_a_country_of_few_regions(seed)
     assert doubts(tables) == [("step", region, "industry", month)]
 
 
-@pytest.mark.parametrize("month", ["2012-01", "2020-04", "2020-06"])
+@pytest.mark.parametrize("month", first_quick(["2012-01", "2020-04", "2020-06"]))
 def test_a_typo_is_found_in_the_first_month_and_inside_a_lockdown(month):
     assert doubts(slipped(10, month, month, **JOBS)) == [("value", *KEY, month)]
 
@@ -74,6 +75,7 @@ def test_a_year_in_another_unit_is_two_steps_that_cancel():
     ("change", "first", "code"),
     [(1e-3, "2025-01", "step"), (0.8, "2017-03", "step"), (0, "2025-12", "value")],
 )
+@pytest.mark.slow
 def test_a_slip_in_every_region_is_one_doubt(change, first, code):
     tables = slipped(change, first, indicator="employment")
     assert doubts(tables) == [(f"{code}_everywhere", "", "employment", first)]
@@ -101,8 +103,8 @@ def test_year_to_date_totals_are_named_and_turned_back_into_months(seed):
     assert_allclose(*(screened(t).series[key].values for t in (tables, small())), atol=1e-6)
 
 
-@pytest.mark.parametrize("month", months("2020-03", "2020-08"))
-@pytest.mark.parametrize("only", [None, "employment", "hotels"])
+@pytest.mark.parametrize("month", first_quick(months("2020-03", "2020-08")))
+@pytest.mark.parametrize("only", first_quick([None, "employment", "hotels"]))
 def test_a_lockdown_passes_as_the_newest_figure_even_with_no_witness(month, only):
     tables = until(small(), month)
     if only:
@@ -145,6 +147,7 @@ def test_a_series_that_only_one_region_has_is_screened_too():
     assert doubts(tables) == [("value", *KEY, "2025-12")]
 
 
+@pytest.mark.slow
 def test_a_deflator_is_screened_and_mended():
     tables = slipped(10, "2025-06", "2025-06", small(4), indicator="prices")
     assert [(d[0], *d[2:]) for d in doubts(tables)] == [("value", "prices", "2025-06")]
@@ -161,7 +164,7 @@ def test_a_confirmed_value_is_used_and_the_release_says_why():
 
 
 @pytest.mark.parametrize(
-    "other", [{"region": "R1"}, {"period": "2025-11"}, {"indicator": "hotels"}]
+    "other", first_quick([{"region": "R1"}, {"period": "2025-11"}, {"indicator": "hotels"}])
 )
 def test_a_confirmation_of_another_figure_vouches_for_nothing(other):
     entry = JOBS | {"period": "2025-12", "reason": "A fair"} | other
@@ -179,6 +182,7 @@ def test_a_confirmation_of_another_figure_vouches_for_nothing(other):
         ({"region": "R9"}, "no region"),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_confirmation_is_refused(entry, words):
     with pytest.raises(InputError, match=words):
         run(small(), confirmations=[JOBS | {"reason": "Checked"} | entry])
