@@ -71,6 +71,14 @@ def test_the_map_shades_falls_apart_from_rises_and_darker_further_out(
     ]
 
 
+def test_an_institutes_own_figure_is_credited_to_it(publication):
+    gdp = publication.table("gdp")
+    gdp = gdp.assign(source=gdp["region"].map({"R3": "Idescat"}).fillna(""))
+    text = said(replace(publication, supplied={"gdp": gdp}))
+    assert "Official figures, not our estimates: Region 3 (Idescat)." in text
+    assert "Official figures" not in said(publication)
+
+
 def test_a_region_left_out_is_named_once_and_is_in_no_count(publication):
     text = said(publication, leave_out=("region 2", "R3"))
     assert "Not shown, but part of the national total: Region 2 and Region 3." in text

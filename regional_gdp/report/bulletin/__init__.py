@@ -1,5 +1,7 @@
 """``bulletin.html``: two pages for the press. It runs no script, so its charts are drawn here."""
 
+import pandas as pd
+
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.report.bulletin import charts, tables
@@ -21,6 +23,7 @@ def bulletin_html(publication: Publication) -> bytes:
     doubts = int((publication.notes["kind"] == "doubt").sum())
     remarks = (
         thin_coverage(words, shown),
+        _official(shown, words),
         left_out and words("left_out", names=words.listed(publication.names[left_out])),
         len(listed) < len(shown) and words("largest_listed", count=len(listed)),
         doubts and words("in_doubt", count=doubts),
@@ -38,6 +41,17 @@ def bulletin_html(publication: Publication) -> bytes:
         method=_method(publication, words),
         style=resource("bulletin/style.css"),
     )
+
+
+def _official(rows: pd.DataFrame, words: Words) -> str:
+    """Credits the institutes whose own figures stand among the estimates."""
+    if "source" not in rows:
+        return ""
+    own = rows[rows["source"].notna() & (rows["source"] != "")].sort_values("name")
+    names = [f"{row.name} ({row.source})" for row in own.itertuples()]
+    if len(names) > _MOST_SOURCES:
+        names = [words("regions_counted", count=len(names))]
+    return words("official", names=words.listed(names)) if names else ""
 
 
 def _left_out(publication: Publication) -> list[str]:
