@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from regional_gdp.errors import InputError
+from regional_gdp.pipeline.official_quarters import ADJUSTMENT, UNNAMED
 from regional_gdp.pipeline.report_options import ReportSettings
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.report import Publication, bulletin_html, read_logo, region_map
@@ -71,11 +72,13 @@ def test_the_map_shades_falls_apart_from_rises_and_darker_further_out(
     ]
 
 
-def test_an_institutes_own_figure_is_credited_to_it(publication):
+def test_an_institutes_own_figure_is_credited_to_it_and_an_analysts_target_is_not(publication):
     gdp = publication.table("gdp")
-    gdp = gdp.assign(source=gdp["region"].map({"R3": "Idescat"}).fillna(""))
+    gdp = gdp.assign(
+        source=gdp["region"].map({"R1": ADJUSTMENT, "R3": "Idescat", "R4": UNNAMED}).fillna("")
+    )
     text = said(replace(publication, supplied={"gdp": gdp}))
-    assert "Official figures, not our estimates: Region 3 (Idescat)." in text
+    assert "Official figures, not our estimates: Region 3 (Idescat) and Region 4." in text
     assert "Official figures" not in said(publication)
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.series.gazetteer import Gazetteer
+from regional_gdp.pipeline.official_quarters import ADJUSTMENT, UNNAMED
 from regional_gdp.report.bulletin import charts, tables
 from regional_gdp.report.headline import headline, thin_coverage
 from regional_gdp.report.publication import Publication
@@ -47,8 +48,12 @@ def _official(rows: pd.DataFrame, words: Words) -> str:
     """Credits the institutes whose own figures stand among the estimates."""
     if "source" not in rows:
         return ""
-    own = rows[rows["source"].notna() & (rows["source"] != "")].sort_values("name")
-    names = [f"{row.name} ({row.source})" for row in own.itertuples()]
+    own = rows.dropna(subset="source").sort_values("name")
+    names = [
+        name if source == UNNAMED else f"{name} ({source})"
+        for name, source in zip(own["name"], own["source"], strict=True)
+        if source not in ("", ADJUSTMENT)
+    ]
     if len(names) > _MOST_SOURCES:
         names = [words("regions_counted", count=len(names))]
     return words("official", names=words.listed(names)) if names else ""
