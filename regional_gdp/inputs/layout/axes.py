@@ -161,7 +161,8 @@ def _in_sequence(labels: Sequence[str]) -> bool:
 
 
 def _is_monotonic(labels: Sequence[str]) -> bool:
-    starts = [stamp.start for stamp in map(stamp_of, labels) if stamp]
+    """Whether periods first appear in order. They may come again, for another series."""
+    starts = [*dict.fromkeys(stamp.start for stamp in map(stamp_of, labels) if stamp)]
     return starts in (sorted(starts), sorted(starts, reverse=True))
 
 
