@@ -40,6 +40,7 @@ nav:
       - report.md
       - why.md
       - revisions.md
+      - official-quarters.md
       - subregions.md
       - backtest.md
       - cycles.md

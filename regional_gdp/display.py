@@ -39,6 +39,7 @@ def chart(ax: "Axes | None", title: str, height: float = 3.6) -> "Axes":
 def draw(ax: "Axes", series: pd.Series, label: str, colour: str, **style: object) -> None:
     """A line through the middle of each period."""
     ax.plot(middles(series.index), series.to_numpy(), label=label, color=colour, **style)
+    ax.locator_params(axis="x", integer=True)
     ax.legend(frameon=False)
 
 
