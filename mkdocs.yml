@@ -41,6 +41,7 @@ nav:
       - why.md
       - revisions.md
       - official-quarters.md
+      - sectors.md
       - subregions.md
       - backtest.md
       - cycles.md

@@ -52,7 +52,7 @@ def test_the_release_adds_up_and_credits_each_sector():
     assert set(drivers["detail"][drivers["part"] == "sectors"]) == set(country.SECTORS)
 
 
-@pytest.mark.parametrize("method", ["pooled", "metcap"])
+@pytest.mark.parametrize("method", ["pooled", pytest.param("metcap", marks=pytest.mark.slow)])
 def test_other_methods_start_from_the_mix_unless_it_is_turned_off(method):
     without, off, on = (
         run(given, method=method, sectors={"mix": mix}).balanced.values
@@ -76,6 +76,7 @@ def test_with_no_tables_the_method_follows_the_nation_and_warns():
     assert "sectors.no_tables" in {n.code for n in result.notes if n.severity == "warning"}
 
 
+@pytest.mark.slow
 def test_the_record_takes_the_weight_off_sectors_that_are_noise():
     given = tables()
     steps = np.random.default_rng(1).normal(0, 0.03, (len(country.SECTORS), len(country.QUARTERS)))

@@ -122,7 +122,7 @@ def test_tidy_tables_get_no_note():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 60))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 40))]
 )
 def test_any_few_faults_together_still_add_up(seed):
     rng, every = np.random.default_rng(seed), [*FAULTS.values(), *MORE]

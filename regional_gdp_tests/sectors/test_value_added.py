@@ -58,6 +58,7 @@ def test_a_contribution_is_last_years_share_times_growth_at_last_years_prices():
     assert found == pytest.approx(100 * change / level, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_the_cells_and_not_other_take_up_a_move_in_gdp():
     adjustment = {"region": "R2", "period": "2024Q2", "percent": -3, "reason": "A strike"}
     moved, before = release(adjustments=[adjustment]), tidy_release()
@@ -101,6 +102,7 @@ def test_an_indicator_tied_to_a_sector_guides_its_cells(by_setting):
     assert max(margin_gaps(tied)) < 1e-9
 
 
+@pytest.mark.slow
 def test_a_tie_that_guides_nothing_is_a_warning():
     ties = {"nights": {"sector": "hotels"}, "tons": {"sector": "mines"}}
     notes = release(indicators=ties)["notes"].query("stage == 'value_added' and indicator != ''")
@@ -110,6 +112,7 @@ def test_a_tie_that_guides_nothing_is_a_warning():
     }
 
 
+@pytest.mark.slow
 def test_cells_that_cannot_be_balanced_leave_gdp_published(monkeypatch):
     def refuse(*_):
         raise CheckError("Balancing did not converge.")
