@@ -66,7 +66,7 @@ def read_down(sheet: Sheet, axis: Axis, roles: Roles, reading: Reading) -> Frame
         return None
     head, start = _header(sheet, axis, first, numeric, roles)
     # The row that names the periods names the other columns too, though units may follow it.
-    naming = sorted(head, key=lambda row: is_named(line[row], "period"))
+    naming = sorted(head, key=lambda row: is_named(str(line[row]), "period"))
     names = headings.column_names(sheet, naming)
     parts = _parts_column(sheet, axis, rows, names, roles)
     times = {axis.line} | _other_times(sheet, axis, rows, names, numeric, parts, reading)

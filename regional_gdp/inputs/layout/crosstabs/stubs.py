@@ -40,7 +40,7 @@ def sort_rows(
     rows = np.arange(start, sheet.height)
     kinds = sheet.kinds[start:][:, figures]
     written = sheet.kinds[start:].any(axis=1)
-    valued, worded = ((kinds == kind).sum(axis=1) > 0 for kind in (FIGURE, WORDS))
+    valued, worded = (np.asarray((kinds == kind).any(axis=1)) for kind in (FIGURE, WORDS))
     doubtful = np.flatnonzero(worded & ~valued)
     valued[doubtful] = sheet.matching(_SPOILT, rows[doubtful], figures).any(axis=1)
     is_record = valued | ((kinds == MISSING).any(axis=1) & ~worded)
