@@ -39,7 +39,7 @@ def sort_rows(
     """Tell the rows from `start` on apart. `dated` marks those that have a period of their own."""
     rows = np.arange(start, sheet.height)
     kinds = sheet.kinds[start:][:, figures]
-    written = sheet.kinds[start:].any(axis=1)
+    written = np.count_nonzero(sheet.kinds[start:], axis=1) > 0
     valued, worded = (np.asarray((kinds == kind).any(axis=1)) for kind in (FIGURE, WORDS))
     doubtful = np.flatnonzero(worded & ~valued)
     valued[doubtful] = sheet.matching(_SPOILT, rows[doubtful], figures).any(axis=1)
