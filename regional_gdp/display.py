@@ -1,7 +1,7 @@
 """How results show in a notebook. Charts need matplotlib, which is an extra."""
 
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -36,7 +36,7 @@ def chart(ax: "Axes | None", title: str, height: float = 3.6) -> "Axes":
     return ax
 
 
-def draw(ax: "Axes", series: pd.Series, label: str, colour: str, **style: object) -> None:
+def draw(ax: "Axes", series: pd.Series, label: str, colour: str, **style: Any) -> None:
     """A line through the middle of each period."""
     ax.plot(middles(series.index), series.to_numpy(), label=label, color=colour, **style)
     ax.locator_params(axis="x", integer=True)

@@ -171,7 +171,7 @@ def _are_wild(gaps: Array, shocks: Array) -> Mask:
 
 def _constraints(region: str, links: pd.DataFrame, source: str) -> Iterator[Constraint]:
     for lag, own in links.groupby("lag"):
-        yield Constraint(TABLE, (region,), 100 * np.expm1(own["growth"]), source, lag)
+        yield Constraint("quarterly", (region,), 100 * np.expm1(own["growth"]), source, lag)
 
 
 def known_growth(rates: Sequence[Constraint], index: pd.PeriodIndex, lag: int) -> pd.DataFrame:

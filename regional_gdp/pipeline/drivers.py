@@ -134,7 +134,7 @@ def _by_year(split: _Split) -> _Split:
         region.mean(axis=1),
         nation.mean(axis=1),
         (weights * whole(split.logs)).sum(axis=2),
-        whole(split.observed).all(axis=2),
+        whole(split.observed).min(axis=2),
     )
 
 

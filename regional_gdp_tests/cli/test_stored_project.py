@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from regional_gdp import open_release
+from regional_gdp.accounts.optional import OPTIONAL_TABLES, given_tables
 from regional_gdp.cli import main
 from regional_gdp.project.folders import Project
 from regional_gdp.project.sources import release_sources
@@ -58,4 +60,20 @@ def test_no_command_touches_its_signed_release_and_verify_names_newer_software(p
         # Whether the figures come out again depends on what has been improved since.
         assert stop.value.code == 0 or (arguments == ["verify"] and "is intact, but" in err)
     assert out.startswith("Newer software made this comparison")
+    assert contents(release.folder) == before
+
+
+def test_a_project_with_every_optional_table_opens_whole_and_carries_on(tmp_path, command):
+    """It has a signed release with a doubt, a confirmation and a rate set outright."""
+    project = Project.open(shutil.copytree(STORED.with_name("all_tables"), tmp_path / "stored"))
+    release, here = project.release(SIGNED), ("--project", project.root)
+    before, inputs = contents(release.folder), release_sources(release).inputs
+    assert release.damaged_files() == []
+    assert release.signature["doubts"]
+    assert len(list(given_tables(inputs))) == len(OPTIONAL_TABLES)
+    assert {"value_added", "subregion_gdp", "per_head"} <= open_release(project.root).tables.keys()
+    assert "is put at" in command("why", "R1", *here).out
+    command("add", "--flash", "0.3", "--vintage", "2026-04-30", *here)
+    command("run", "--no-report", *here)
+    assert project.release("2026-04-30").has("official_quarters")
     assert contents(release.folder) == before

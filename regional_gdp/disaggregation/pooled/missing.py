@@ -52,7 +52,7 @@ def _trust(variance: Array) -> Array:
     return (1 + 1 / np.sqrt(variance))[:, None] / 2
 
 
-def _regressions(signals: Array, variance: Array) -> Iterator[tuple[Array, Mask, Array]]:
+def _regressions(signals: Array, variance: Array) -> Iterator[tuple[np.ndarray, Mask, Array]]:
     """For each pattern of missing signals: its rows, those known, and the rest's slopes on them."""
     k = signals.shape[2]
     filled = np.nan_to_num(signals).reshape(-1, k)
