@@ -40,6 +40,8 @@ nav:
       - report.md
       - why.md
       - revisions.md
+      - judgement.md
+      - scenarios.md
       - official-quarters.md
       - sectors.md
       - subregions.md

@@ -67,15 +67,20 @@ def disaggregate(
             ``boot-feibes-lisman`` with no indicators.
         conversion: What a figure is of its periods: their sum, average, first or last.
         to: The result's frequency. By default the indicators', or the next finer than the target's.
-        start, end: Run the result further back or forward than the data do.
-        rho: Fix the autoregressive parameter. An estimate below `min_rho` is raised to it.
+        start: Run the result further back than the data do.
+        end: Run it further forward.
+        rho: Fix the autoregressive parameter.
+        min_rho: An estimate below this is raised to it, and `rho_truncated` is set.
         log: Model the logarithm: values stay positive and still meet the benchmarks.
         intercept: Whether a regression has one.
         lags: The lags at which each indicator enters; a number ``n`` means 0 to ``n``.
-        dummies: Such as ``2020Q2``, ``2020Q2 to 2020Q4`` or ``from 2020Q2``.
+        dummies: Such as ``2020Q2``, ``2020Q2 to 2020Q4`` or ``from 2020Q2``. An indicator of 0
+            and 1 is a dummy too.
         countercyclical: Indicators whose coefficient should be negative.
-        criterion, differences: What Denton's methods keep smooth.
-        variance: Each period's relative innovation variance, 1 where not given.
+        criterion: Whether Denton's methods smooth the ratio to the indicator, or the difference.
+        differences: How many times they difference it first: 0, 1 or 2.
+        variance: Each period's relative innovation variance, 1 where not given. Raise it in a
+            shock, to keep the shock out of the periods before.
         fallback: Replace a weak, wrong-signed or negative result. If false, only flag it.
     """
     if method is None:
