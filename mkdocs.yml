@@ -36,17 +36,19 @@ nav:
       - inputs.md
       - downloads.md
       - screening.md
+      - judgement.md
       - operations.md
       - report.md
+      - dagster.md
       - why.md
       - revisions.md
-      - judgement.md
-      - scenarios.md
-      - official-quarters.md
       - sectors.md
+      - official-quarters.md
       - subregions.md
+      - scenarios.md
       - backtest.md
       - cycles.md
+      - upgrading.md
   - Methods:
       - method.md
       - seasonal-adjustment.md
@@ -59,6 +61,7 @@ nav:
       - accuracy.md
   - Reference:
       - settings.md
+      - formats.md
       - release.md
       - api.md
       - glossary.md

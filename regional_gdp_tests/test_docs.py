@@ -1,6 +1,7 @@
 """The manual's links lead somewhere, and its examples run."""
 
 import os
+import pkgutil
 import re
 import shlex
 import subprocess
@@ -15,6 +16,7 @@ from regional_gdp.cli import app
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SURFACE = tomllib.loads((ROOT / "regional_gdp_tests/public_surface.toml").read_text("utf-8"))
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -42,6 +44,32 @@ def test_links_lead_to_a_file_and_a_heading(page):
 def test_the_site_lists_every_page():
     listed = re.findall(r"- (\S+\.md)", (ROOT / "mkdocs.yml").read_text("utf-8"))
     assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
+def code_words(text):
+    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", text))))
+
+
+def test_the_reference_names_every_setting():
+    named = code_words(prose(ROOT / "docs/settings.md"))
+    assert {name for names in SURFACE["settings"].values() for name in names} - named == set()
+
+
+@pytest.mark.parametrize("table", SURFACE["tables"])
+def test_the_reference_names_every_column_beside_its_table(table):
+    page = prose(ROOT / "docs/release.md")
+    lines = [line for line in page.splitlines() if re.search(rf"`{table}\.(csv|parquet)`", line)]
+    assert lines
+    # The columns of gdp.csv have a row each, and groupings are the user's own.
+    named = code_words(page if table == "gdp" else " ".join(lines))
+    assert set(SURFACE["tables"][table]) - named <= {"macro_area", "coast"}
+
+
+def test_the_papers_equations_lead_to_code_that_exists():
+    names = re.findall(r"`(\w+(?:\.\w+){2,})`", prose(ROOT / "docs/papers.md"))
+    assert len(names) > 20
+    for name in names:
+        pkgutil.resolve_name(f"regional_gdp.{name}")
 
 
 @each_page
