@@ -118,8 +118,7 @@ def _within_the_estimate(rows: pd.DataFrame, inputs: Inputs) -> tuple[pd.DataFra
             rows["period"] - 4 * rows["yoy"].notna() - 1 * rows["qoq"].notna() < first,
         ),
     ):
-        if outside.any():
-            left = rows[outside]
+        if len(left := rows.loc[outside]):
             notes.append(Note(code, span(left["period"].unique()), regions=set(left["region"])))
             rows = rows.drop(left.index)
     return rows, notes

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
+from regional_gdp.accounts.optional import panel
 from regional_gdp.arrays import Array, Mask
 from regional_gdp.estimators.interface import (
     ANNUAL_ACCOUNTS,
@@ -111,8 +112,11 @@ def _observed(name: Part, run: Run) -> Mask:
             column &= series is not None and seen_share(series.observed, quarters) > 0
         return seen
     if name.part == "sectors" and inputs.national_sectors is not None:
-        return seen & quarters.isin(inputs.national_sectors["period"])[:, None]
-    if name in (NATION, _BALANCING):
+        given = panel(inputs.national_sectors, "volume", "sector").reindex(quarters) > 0
+        # A sector that is joined from others is not in the table, and counts by all that are.
+        own = given[[name.detail]] if name.detail in given else given.loc[:, given.any()]
+        seen &= own.to_numpy().all(axis=1, keepdims=True)
+    if name in (NATION, _BALANCING) or name.part == "sectors":
         return seen & (quarters <= inputs.national.index[-1])[:, None]
     return seen
 

@@ -18,6 +18,7 @@ from regional_gdp.estimators import estimators
 from regional_gdp.estimators.regression.region import TRACKER
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
+from regional_gdp.pipeline.places import for_regions
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.raw_indicators import PRODUCTION_INDEX, SeriesKey
 from regional_gdp.simulation.geography import any_labelled
@@ -38,6 +39,7 @@ def in_scope(inputs: Inputs, settings: Settings, day: datetime.date | None = Non
 
 def check_settings(settings: Settings, inputs: Inputs) -> tuple[Note, ...]:
     """Refuse an unknown region. An unknown indicator is a warning: a later vintage may have it."""
+    settings = for_regions(settings, inputs)
     with_series = {region for region, _ in inputs.series}
     regions = {
         "corrections": [correction.region for correction in settings.corrections],

@@ -4,14 +4,13 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from regional_gdp.inputs import SourceFile
-from regional_gdp.pipeline.chain import run_stages
+from regional_gdp.pipeline.chain import Chain, run_stages
 from regional_gdp.pipeline.doubts import with_effects
 from regional_gdp.pipeline.finer import finer_figures
 from regional_gdp.pipeline.method_name import method_name
 from regional_gdp.pipeline.scope import is_simulated
 from regional_gdp.pipeline.settings_file import recorded_settings
-from regional_gdp.pipeline.stages.adjusted_indicators import adjusted_indicators, seasonal_models
-from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
+from regional_gdp.pipeline.stages.adjusted_indicators import seasonal_models
 from regional_gdp.pipeline.tables import release_tables
 from regional_gdp.project.files import json_bytes, sha256
 from regional_gdp.project.publishing import now
@@ -27,8 +26,7 @@ def with_models(sources: Sources, runner: Runner) -> Sources:
     """Identify the seasonal models that the sources await, if any, on their own vintage."""
     if (earlier := sources.awaiting) is None:
         return sources
-    raw = raw_indicators(earlier.inputs, earlier.settings, runner.aside())
-    adjusted = adjusted_indicators(raw, earlier.settings, runner.aside(), earlier.models)
+    adjusted = Chain(earlier.inputs, earlier.settings, runner.aside(), earlier.models).adjusted
     models = SourceFile(SEASONAL_MODELS, models_json(seasonal_models(adjusted)))
     return replace(sources, files={**sources.files, MODELS: models}, awaiting=None)
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile, load_file
 from regional_gdp.notes import WORDED_COLUMNS, Note, notes_table, read_note
@@ -69,9 +70,10 @@ def _own_notes(project: Project, vintage: str) -> tuple[Note, ...]:
 
 
 def _table_about(note: Note) -> str:
-    """A note names its series: ``national.volume`` and the like, an indicator, or none."""
-    table = note.indicator.partition(".")[0]
-    return table if table in ("", "annual", "national") else "indicators"
+    """A note names its series: ``national.volume``, ``quarterly.yoy``, an indicator, or none."""
+    table, dot, _ = note.indicator.partition(".")
+    optional = dot and table in OPTIONAL_TABLES
+    return table if optional or table in ("", "annual", "national") else "indicators"
 
 
 def _outlives(note: Note, brought: Mapping[str, Collection[int]]) -> bool:

@@ -25,6 +25,7 @@ _TEXT_COLUMNS = (
     "fields",
     "stage",
     "detail",
+    "source",
     "since_signed",
 )
 # A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first.

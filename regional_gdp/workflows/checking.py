@@ -20,9 +20,9 @@ from regional_gdp.inputs.publishers import read_download
 from regional_gdp.inputs.reading import Reading
 from regional_gdp.inputs.series.gazetteer import Gazetteer
 from regional_gdp.notes import Note
+from regional_gdp.pipeline.chain import Chain
 from regional_gdp.pipeline.scope import in_scope
 from regional_gdp.pipeline.settings import Settings
-from regional_gdp.pipeline.stages.raw_indicators import raw_indicators
 from regional_gdp.project.folders import Project, vintage_date
 from regional_gdp.project.misnamed import unread_in_folder, unread_in_vintage
 from regional_gdp.project.sources import folder_files, vintage_files
@@ -99,7 +99,7 @@ def _screened(inputs: Inputs, settings: Settings, day: datetime.date | None) -> 
     """The readers' notes, and the warnings and doubts of a run's first stage."""
     try:
         inputs = in_scope(inputs, settings, day)
-        raw = raw_indicators(inputs, settings, Runner(compute=ComputeOptions(workers=1)))
+        raw = Chain(inputs, settings, Runner(compute=ComputeOptions(workers=1))).raw
     except InputError as error:
         # A vintage may be put together over several commands.
         unready = (Note("screening.cannot_run", problem=problem) for problem in error.problems)

@@ -1,11 +1,12 @@
 """Where each vintage stands: what changed in it, and whether its release is current."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import TABLES
 from regional_gdp.notes import Note
-from regional_gdp.pipeline.settings_file import recorded_settings
+from regional_gdp.pipeline.settings_file import parse_settings, recorded_settings
 from regional_gdp.project.folders import Project
 from regional_gdp.project.release import Release
 from regional_gdp.project.sources import (
@@ -90,8 +91,16 @@ def _outdated_by(release: Release, sources: Sources | None) -> list[str]:
     manifest = release.manifest
     built = identifying({table: own["sha256"] for table, own in manifest["inputs"].items()})
     causes = sorted(t for t in built | sources.hashes if built.get(t) != sources.hashes.get(t))
-    if manifest["settings"] != recorded_settings(sources.settings):
+    if _in_todays_form(manifest["settings"]) != recorded_settings(sources.settings):
         causes.append("settings")
     if manifest["code"]["version"] != code_version():
         causes.append("software")
     return causes or ["vintage name"]
+
+
+def _in_todays_form(recorded: dict[str, Any]) -> dict[str, Any]:
+    """A setting that did not exist when a release was made counts as its default."""
+    try:
+        return recorded_settings(parse_settings(recorded))
+    except InputError:
+        return recorded

@@ -25,6 +25,9 @@ _FIGURES = {
     "subregion_gdp": ["region", "period"],
     "subregion_annual": ["region", "year"],
     "per_head": ["region", "period"],
+    "value_added": ["region", "sector", "period"],
+    "annual_value_added": ["region", "sector", "year"],
+    "national_value_added": ["sector", "period"],
 }
 
 

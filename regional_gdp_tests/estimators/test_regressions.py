@@ -200,7 +200,6 @@ def test_the_noise_ratio_is_that_of_a_simulated_walk_seen_in_noise():
 
 @pytest.mark.parametrize("method", ["metcap", "cqe2011", "iter"])
 def test_an_indicator_that_stopped_years_ago_guides_only_its_own_years(method):
-    """Hard input 2."""
     tables = with_indicators(small(), x=(economy().truth * noise(0, 0.002))[:"2022Q1"])
     result = release(tables, method=method)
     assert (result["regressions"]["last_year"] == 2021).all()
@@ -211,7 +210,6 @@ def test_an_indicator_that_stopped_years_ago_guides_only_its_own_years(method):
 
 @pytest.mark.parametrize("method", PAPERS)
 def test_a_dummy_outside_the_sample_and_a_repeated_indicator_are_dropped(method):
-    """Hard input 4."""
     x = economy().truth * noise(0, 0.002)
     once = release(with_indicators(small(), x=x), method=method)
     dummy = {"dummies": ["2030Q2"]}
@@ -222,7 +220,6 @@ def test_a_dummy_outside_the_sample_and_a_repeated_indicator_are_dropped(method)
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_collapsing_region_stays_positive(method):
-    """Hard input 5."""
     figures = [0.55, 0.505, 0.4, 0.217, 0.164, 0.199, 0.079, 0.0011, 0.00086, 0.00062, 0.00031]
     result = release(with_a_tiny_region(figures), method=method)
     assert wide(result["gdp"])["R5"].min() > 1e-5
@@ -231,7 +228,6 @@ def test_a_collapsing_region_stays_positive(method):
 
 @pytest.mark.parametrize("method", PAPERS)
 def test_noise_beside_wild_annual_figures_gets_a_recorded_fallback(method):
-    """Hard input 6."""
     tables = with_a_tiny_region([100, 1000, 2000, 500, 100, 300, 500, 700])
     result = release(tables, method=method)
     assert "is rejected" in notes_of(result, region="R5", severity="warning")
@@ -241,7 +237,6 @@ def test_noise_beside_wild_annual_figures_gets_a_recorded_fallback(method):
 
 @pytest.mark.parametrize("scale", [1e9, 1e-9])
 def test_alternating_residuals_have_their_rho_cut_to_zero_in_any_unit(scale):
-    """Hard input 9."""
     truth = economy().truth
     zigzag = truth.mul(1 + 0.01 * (-1.0) ** truth.index.year, axis="index")
     settings = {"method": "cqe2011", "disaggregation": {"model": "chow-lin"}}
@@ -256,7 +251,6 @@ def test_alternating_residuals_have_their_rho_cut_to_zero_in_any_unit(scale):
 @pytest.mark.parametrize("years", [1, 2, 3])
 @pytest.mark.parametrize("method", ["metcap", "iter"])
 def test_too_few_annual_figures_give_the_national_method_and_state_the_minimum(method, years):
-    """Hard input 11."""
     tables = small()
     tables = without(tables, "annual", ~tables["annual"]["year"].between(2015, 2014 + years))
     result = release(tables, method=method)

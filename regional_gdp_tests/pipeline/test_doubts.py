@@ -20,7 +20,7 @@ from regional_gdp_tests.accounts.screening.slips import (
 from regional_gdp_tests.economies import STORE, release, run, small, wide
 
 JOBS = {"region": "R2", "indicator": "employment"}
-# By hard input: the indicator, the changes to draw from, the first months, and whether it lasts.
+# By kind of slip: the indicator, the changes to draw from, the first months, and whether it lasts.
 SLIPS = {
     "a misplaced decimal mark": ("employment", [0.1, 10, 100], months("2025-07", "2025-12"), False),
     "a code for missing": ("employment", [0, lambda x: -999], months("2025-10", "2025-12"), False),

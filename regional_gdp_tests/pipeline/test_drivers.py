@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from regional_gdp.estimators import METHODS, estimators
 from regional_gdp.pipeline import drivers
 from regional_gdp.project.table_files import csv_bytes, parse_table
+from regional_gdp.simulation import simulate
 from regional_gdp_tests.economies import economy, release, small
 from regional_gdp_tests.estimators.test_regressions import noise, with_indicators
 
@@ -88,6 +89,17 @@ def test_an_indicator_that_has_stopped_is_marked_and_is_not_the_driver(method):
     assert abs(rows.at["wages", "points"]) < 0.05 * rows.at["sales", "points"]
     assert parts_of(tables, "R3", "2024Q4")["observed"].all()
     assert not parts_of(tables, "R3", "2025Q4", "yoy").at["wages", "observed"]
+
+
+def test_a_sector_that_is_not_out_yet_is_not_observed_though_the_others_are():
+    latest = simulate(2, first_year=2020, indicators=0, vintages=1, detail=True).latest
+    tables = {n: latest[n] for n in ("annual", "national", "annual_sectors", "national_sectors")}
+    nation = tables["national_sectors"]
+    late, quarter = nation.iloc[-1][["sector", "period"]]
+    tables["national_sectors"] = nation.iloc[:-1]
+    rows = parts_of(release(tables, method="sectors"), "R1", str(quarter))
+    observed = rows.loc[rows["part"] == "sectors", "observed"]
+    assert list(observed.index[~observed]) == [late] and observed.any()
 
 
 def test_a_years_parts_are_its_quarters_parts_even_in_a_lockdown():

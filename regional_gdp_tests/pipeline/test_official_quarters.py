@@ -114,6 +114,13 @@ def test_a_seasonal_series_is_a_doubt_and_not_bound_until_confirmed(plain):
     assert not doubts(tables) and of(tables, "R2")["source"]["2025Q3"] == "Institute"
 
 
+@pytest.mark.filterwarnings("error")
+def test_quarters_beyond_both_ends_of_the_estimate_are_told_by_notes_alone():
+    rows = pd.DataFrame({"region": "R2", "period": ["2005Q1", "2025Q3", "2026Q1"], "qoq": 0.5})
+    codes = set(with_quarters(rows)["notes"]["code"])
+    assert {"quarters.past_the_nation", "quarters.before_the_accounts"} <= codes
+
+
 def test_a_new_base_or_a_slip_in_an_institutes_series_is_a_doubt_and_moves_no_one():
     quarterly = truth(["R2"])
     clean = wide(with_quarters(quarterly)["gdp"], "qoq")

@@ -1,4 +1,4 @@
-"""A file whose name is nearly ours is never passed over in silence (hard input 47)."""
+"""A file whose name is nearly ours is never passed over in silence."""
 
 import pytest
 

@@ -17,7 +17,7 @@ from regional_gdp.project.sources import folder_sources
 from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import STORE, small, write_folder
 
-# Hard input 32: codes and names that a spreadsheet, a page or pandas would take for something else.
+# Codes and names that a spreadsheet, a page or pandas would take for something else.
 ODD_NAMES = {
     "NA": "=SUM(A1)",
     "01": "</script><script>alert(1)</script>",

@@ -1,3 +1,5 @@
+import json
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -6,16 +8,23 @@ from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import read_inputs
 from regional_gdp.inputs.downloads.sources import make_source
+from regional_gdp.pipeline.scope import check_settings
+from regional_gdp.project.files import json_bytes, sha256
+from regional_gdp.project.merge_log import standing_notes
+from regional_gdp.project.release import MANIFEST, Release
 from regional_gdp.project.sources import vintage_files
+from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.simulation import simulate
 from regional_gdp.store.runner import Runner
 from regional_gdp.store.workers import ComputeOptions
 from regional_gdp.workflows.adding import add
+from regional_gdp.workflows.checking import check_vintage
 from regional_gdp.workflows.releasing import release_vintage
 from regional_gdp.workflows.reporting import write_report
 from regional_gdp.workflows.starting import init_project
 from regional_gdp.workflows.verifying import verify
 from regional_gdp_tests.economies import write_folder
+from regional_gdp_tests.workflows.projects import set_settings
 
 pytestmark = pytest.mark.slow
 
@@ -132,3 +141,32 @@ def test_a_subregion_in_two_parents_publishes_nothing(project):
     with pytest.raises(InputError, match="R1a is in two parents"):
         release_vintage(project, FIRST, project.settings(), Runner())
     assert project.release(FIRST) is None
+
+
+def test_verify_finds_value_added_that_does_not_come_out_again(project):
+    release = release_vintage(project, FIRST, project.settings(), Runner()).release
+    cells, manifest = release.table("value_added"), json.loads(json_bytes(release.manifest))
+    cells.loc[5, "volume"] *= 1.001
+    manifest["files"]["value_added.csv"] = sha256(csv_bytes(cells))
+    (release.folder / "value_added.csv").write_bytes(csv_bytes(cells))
+    (release.folder / MANIFEST).write_bytes(json_bytes(manifest))
+    (problem,) = verify(Release(release.folder), ComputeOptions(workers=1)).problems
+    assert problem.startswith("value_added.csv: 1 values of volume differ")
+
+
+def test_settings_may_name_a_subregion_outside_a_run_too(project):
+    inputs = added(project, "jobs.csv", sdmx("geo", "R1a,2024-01,3"), series="jobs", kind="stock")
+    fix = 'region = "R1a", indicator = "jobs", period = "2024-01", value = 4, reason = "A typo"'
+    set_settings(project, f"corrections = [{{{fix}}}]")
+    assert check_settings(project.settings(), inputs) == ()
+    codes = {note.code for note in check_vintage(project, SECOND).notes}
+    assert "preparing.correction_unused" not in codes
+
+
+def test_a_note_on_a_merge_lasts_as_long_as_its_own_table(project, tmp_path):
+    (path := tmp_path / "quarterly.csv").write_text("region,period,yoy\nR2,2026Q2,1.5\n")
+    add(project, [path], SECOND, append=True)
+    added(project, "indicators.csv", "region,indicator,period,value\nR1,jobs,2024-01,3\n", THIRD)
+    assert [note.indicator for note in standing_notes(project, THIRD)] == ["quarterly.yoy"]
+    added(project, "quarterly.csv", "region,period,qoq\nR1,2025Q1,1\n", "2026-02-04")
+    assert standing_notes(project, "2026-02-04") == []

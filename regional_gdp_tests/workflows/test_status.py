@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from regional_gdp.project import sources
+from regional_gdp.project.files import json_bytes
 from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.workflows import status
 from regional_gdp.workflows.releasing import sign_release
 from regional_gdp.workflows.status import project_status
 from regional_gdp_tests.economies import rows_of, small
-from regional_gdp_tests.workflows.projects import FIRST, THIRD, revised, set_settings
+from regional_gdp_tests.workflows.projects import FIRST, SECOND, THIRD, revised, set_settings
 
 
 def test_status_says_what_changed(project):
@@ -31,6 +32,14 @@ def test_new_settings_and_software_outdate_drafts_and_no_signed_release(project,
     with (project.folder(FIRST) / "annual.csv").open("ab") as file:
         file.write(b"\n")
     assert project_status(project)[0].release.endswith(f"{day}; annual changed since")
+
+
+def test_a_setting_that_newer_software_adds_is_no_change_of_settings(project):
+    release = project.release(SECOND)
+    older = release.manifest | {"build": "older", "code": {"version": "older"}}
+    del older["settings"]["sectors"]
+    (release.folder / "manifest.json").write_bytes(json_bytes(older))
+    assert project_status(project)[1].release == "draft, out of date (software)"
 
 
 @pytest.mark.parametrize("decimals", [1, 3, 12])
