@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from regional_gdp.accounts.tables import Inputs
@@ -112,10 +113,14 @@ def until(
 def panel(frame: pd.DataFrame, figure: str, by: str | list[str] = "region") -> pd.DataFrame:
     """One column of a dated table, on a gapless index of years or quarters, by its labels."""
     time, frequency = ("year", "Y") if "year" in frame else ("period", "Q")
-    wide = frame.pivot(index=time, columns=by, values=figure).sort_index(axis="columns")
-    periods = pd.PeriodIndex(wide.index.astype(str), freq=frequency)
-    span = pd.period_range(periods.min(), periods.max())
-    return wide.set_axis(periods.rename(None)).reindex(span)
+    stamps = frame[time].array
+    ordinals = stamps.to_numpy(dtype=int) - 1970 if time == "year" else stamps.asi8
+    groups, first = frame.groupby(by), ordinals.min()
+    labels = groups.size().index
+    cells = np.full((ordinals.max() - first + 1, len(labels)), np.nan)
+    cells[ordinals - first, groups.ngroup().to_numpy()] = frame[figure].to_numpy(dtype=float)
+    periods = pd.PeriodIndex.from_ordinals(first + np.arange(len(cells)), freq=frequency)
+    return pd.DataFrame(cells, periods, labels)
 
 
 def merge_tables(inputs: Inputs, group_of: Mapping[str, str]) -> Inputs:

@@ -1,7 +1,7 @@
 """One vintage of inputs, read and checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import pandas as pd
@@ -92,3 +92,8 @@ class Inputs:
     subregion_meta: dict[str, IndicatorMeta] = field(default_factory=dict)
     flash: tuple[pd.Period, ...] = ()
     first_growth: pd.DataFrame | None = None
+
+    @property
+    def accounts(self) -> "Inputs":
+        """Without the indicators, for work that need not be done again when only they change."""
+        return replace(self, series={}, meta={}, subregion_series={}, subregion_meta={}, notes=())

@@ -15,7 +15,7 @@ import pandas as pd
 from regional_gdp.accounts.optional import OPTIONAL_TABLES
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
-from regional_gdp.pipeline.chain import Run, run_stages
+from regional_gdp.pipeline.chain import Run, run_stages, run_to_volumes
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.scope import under_the_nation
 from regional_gdp.pipeline.settings import Settings
@@ -80,8 +80,9 @@ def explain(before: Side, after: Side, runner: Runner) -> Explanation:
     path = [("settings", "", first.balanced.values)]
     for done, step in enumerate(steps):
         runner.progress("explanation", done, len(steps))
-        run = run_stages(under_the_nation(step.inputs), step.settings, runner.aside(), step.kept)
-        path.append((step.cause, step.indicator, run.balanced.values))
+        inputs = under_the_nation(step.inputs)
+        volumes = run_to_volumes(inputs, step.settings, runner.aside(), step.kept)
+        path.append((step.cause, step.indicator, volumes))
     runner.progress("explanation", len(steps), len(steps))
     # What today's code does not reproduce of a release is put down to the software.
     if after.published is not None:

@@ -8,11 +8,11 @@ from dataclasses import replace
 import pandas as pd
 
 from regional_gdp.analysis.explanation import Side, growth_rates
+from regional_gdp.balancing import require_passed
 from regional_gdp.errors import RegionalGdpError
 from regional_gdp.pipeline.chain import Run, run_stages
-from regional_gdp.pipeline.finer import Finer, finer_figures
 from regional_gdp.pipeline.finer.per_head import per_head
-from regional_gdp.pipeline.finer.subregions import estimate_subregions
+from regional_gdp.pipeline.finer.subregions import Subregions, estimate_subregions
 from regional_gdp.store.runner import Runner
 
 Path = list[tuple[str, pd.DataFrame | None]]
@@ -28,22 +28,24 @@ def explain_finer(before: Side, after: Side, runner: Runner) -> dict[str, pd.Dat
     if not shared:
         return {}
     old, new = (_estimated(side, runner.aside()) for side in (before, after))
-    run, tables = new.subregions.run, {}
+    run, tables = new.run, {}
     if "subregions" in shared:
         path = _to_new_subregions(before, run, runner.aside())
-        path.append(("indicators_and_settings", new.subregions.wide("values")))
-        tables["explanation_subregions"] = _split(old.subregions.wide("values"), path)
+        path.append(("indicators_and_settings", new.wide("values")))
+        tables["explanation_subregions"] = _split(old.wide("values"), path)
     if "population" in shared:
         earlier = replace(run, inputs=replace(run.inputs, population=before.inputs.population))
-        steps = ("gdp", per_head(earlier, new.subregions)), ("population", new.per_head)
+        steps = ("gdp", per_head(earlier, new)), ("population", per_head(run, new))
         path = [(cause, figures.columns.get("volume")) for cause, figures in steps]
-        tables["explanation_per_head"] = _split(old.per_head.columns.get("volume"), path)
+        start = per_head(old.run, old).columns.get("volume")
+        tables["explanation_per_head"] = _split(start, path)
     return {name: table for name, table in tables.items() if len(table)}
 
 
-def _estimated(side: Side, runner: Runner) -> Finer:
+def _estimated(side: Side, runner: Runner) -> Subregions:
     run = run_stages(side.inputs, side.settings, runner, side.kept)
-    return finer_figures(run, side.settings, runner, side.kept)
+    require_passed(run.balanced.checks)
+    return estimate_subregions(run, side.settings, runner, side.kept)
 
 
 def _to_new_subregions(before: Side, run: Run, runner: Runner) -> Path:
@@ -57,6 +59,8 @@ def _to_new_subregions(before: Side, run: Run, runner: Runner) -> Path:
     path: Path = []
     for cause, table in (("parent", earlier.subregions), ("subregions", inputs.subregions)):
         assert table is not None
+        if path and table.equals(earlier.subregions):
+            return [*path, (cause, path[0][1])]
         step = replace(inputs, subregions=table[table["parent"].isin(inputs.regions.index)])
         mixed = replace(run, inputs=step)
         try:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 from numpy.linalg import LinAlgError
 
 from regional_gdp.disaggregation import DisaggregationOptions, fit_disaggregation
 from regional_gdp.indicators import extend, to_quarterly
+from regional_gdp.indicators.frequency import side_by_side
 from regional_gdp.notes import Note, locate
 from regional_gdp.store.runner import Runner, Stored
 from regional_gdp.tracker import FactorParameters, Tracker, TrackerModel, fit_tracker
@@ -65,8 +68,7 @@ def factor_tracker(
         return RegionTracker(notes=notes)
     quarterly = [name for name, values in series.items() if values.index.freqstr != "M"]
     monthly = series | {name: _to_monthly(series[name]) for name in quarterly}
-    panel = pd.concat(monthly, axis="columns", sort=True)
-    panel = panel.reindex(pd.period_range(panel.index[0], panel.index[-1]))
+    panel = side_by_side(monthly)
     try:
         tracker = fit_tracker(
             panel, model, parameters=parameters, interpolated=quarterly, shocks=shocks
@@ -99,8 +101,15 @@ def _long_enough(series: dict[str, pd.Series]) -> tuple[dict[str, pd.Series], tu
 
 def _to_monthly(quarterly: pd.Series) -> pd.Series:
     """The smoothest months with the quarters' means. A missing quarter's months stay missing."""
-    first, last = quarterly.index[0].asfreq("M", "start"), quarterly.index[-1].asfreq("M", "end")
-    months = pd.period_range(first, last)
+    return _monthly(quarterly.index[0], quarterly.to_numpy(dtype=float).tobytes())
+
+
+@lru_cache(maxsize=512)
+def _monthly(first: pd.Period, content: bytes) -> pd.Series:
+    """Kept, since a tracker is fitted again whenever any other of its series changes."""
+    values = np.frombuffer(content)
+    quarterly = pd.Series(values, pd.period_range(first, periods=len(values)))
+    months = pd.period_range(first.asfreq("M", "start"), periods=3 * len(values))
     fit = fit_disaggregation(
         quarterly, None, _BOOT_FEIBES_LISMAN, conversion="average", index=months
     )

@@ -3,7 +3,13 @@
 from regional_gdp.indicators.deflation import deflate
 from regional_gdp.indicators.extension import extend
 from regional_gdp.indicators.frequency import average_stock, to_quarterly
-from regional_gdp.indicators.linking import back_calculate, remove_break, splice
+from regional_gdp.indicators.linking import (
+    back_calculate,
+    follow_growth,
+    growth_of_others,
+    remove_break,
+    splice,
+)
 from regional_gdp.indicators.selection import (
     Selection,
     annual_correlations,
@@ -20,7 +26,9 @@ __all__ = [
     "combine",
     "deflate",
     "extend",
+    "follow_growth",
     "growth_correlation",
+    "growth_of_others",
     "production_index",
     "remove_break",
     "select_stepwise",

@@ -1,6 +1,6 @@
 """Calendars of indicators: their span, their frequency, and whole quarters and years."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 import numpy as np
@@ -30,6 +30,18 @@ def observed_span(series: pd.Series) -> pd.Series:
     if known.empty:
         return series.iloc[:0].astype(float)
     return series.reindex(pd.period_range(known.min(), known.max())).astype(float)
+
+
+def side_by_side(series: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """Series of one frequency, each on a gapless index, over all their periods."""
+    starts = [values.index.asi8[0] for values in series.values()]
+    first, end = min(starts), max(values.index.asi8[-1] for values in series.values()) + 1
+    cells = np.full((end - first, len(series)), np.nan)
+    for column, start, values in zip(cells.T, starts, series.values(), strict=True):
+        column[start - first : start - first + len(values)] = values.to_numpy()
+    frequency = next(iter(series.values())).index.freq
+    periods = pd.PeriodIndex.from_ordinals(np.arange(first, end), freq=frequency)
+    return pd.DataFrame(cells, periods, list(series))
 
 
 def to_quarterly(

@@ -1,6 +1,6 @@
 """Making one continuous series: old bases, breaks and missing spans (METCAP, appendix A)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from regional_gdp.periods import span
 
 # A break is compared with the same time of year in this many of the nearest years.
 _COMPARISON_YEARS = 6
+_NEEDS_VALUES = "Back-calculation needs values in this region and in at least one other."
 
 
 def splice(series: pd.Series, old: pd.Series) -> tuple[pd.Series, tuple[Note, ...]]:
@@ -63,29 +64,56 @@ def remove_break(
 def back_calculate(
     series: pd.Series, others: Iterable[pd.Series]
 ) -> tuple[pd.Series, tuple[Note, ...]]:
-    """Fill a late start, and gaps, with the growth of the same indicator in `others`.
+    """Fill a late start, and gaps, with the growth of the same indicator in `others`."""
+    if not (others := [other for other in others if other.notna().any()]):
+        raise InputError(_NEEDS_VALUES)
+    return follow_growth(series, growth_of_others(others)[-1])
+
+
+def growth_of_others(regions: Sequence[pd.Series]) -> list[pd.Series]:
+    """For each series, the log growth of the rest together; and last, that of them all.
 
     Each period's growth compares the regions that have both periods, so one that comes or goes
-    causes no step. Across a gap, the region's ratio to the others moves in a straight line.
+    causes no step. Running sums from both ends keep the work linear in the regions.
     """
-    series, others = observed_span(series), [other for other in others if other.notna().any()]
-    if series.empty or not others:
-        raise InputError("Back-calculation needs values in this region and in at least one other.")
-    require_one_frequency([series, *others], "back-calculate from")
-    panel = pd.concat(others, axis=1, ignore_index=True)
-    periods = pd.period_range(min(panel.index.min(), series.index[0]), series.index[-1])
-    panel, own = panel.reindex(periods), series.reindex(periods)
-    panel = panel.where(panel > 0)
-    matched = panel.notna() & panel.shift().notna()
-    change = np.log(panel.where(matched).sum(axis=1, min_count=1))
-    change -= np.log(panel.shift().where(matched).sum(axis=1, min_count=1))
-    guide = np.exp(change.fillna(0).cumsum()).where(panel.notna().any(axis=1))
-    # Where the others' growth is unknown the chain breaks, and each piece is linked on its own.
-    ratio = (own / guide).groupby(change.isna().cumsum())
-    filled = own.fillna(guide * ratio.transform(lambda r: r.interpolate(limit_direction="both")))
-    made = periods[own.isna() & filled.notna()]
+    if not regions:
+        return []
+    require_one_frequency(regions, "back-calculate from")
+    ordinals = [own.index.asi8 for own in regions]
+    first, last = min(own.min() for own in ordinals), max(own.max() for own in ordinals)
+    # Rows of nothing stand before and after the regions, and a column before the periods.
+    levels = np.zeros((len(regions) + 3, last - first + 2))
+    for row, known, own in zip(levels[1:], ordinals, regions, strict=False):
+        row[known - first + 1] = own.to_numpy(dtype=float)
+    matched = (levels[:, 1:] > 0) & (levels[:, :-1] > 0)
+    logs = []
+    for side in (levels[:, 1:], levels[:, :-1]):
+        values = np.where(matched, side, 0.0)
+        others = values.cumsum(axis=0)[:-2] + values[::-1].cumsum(axis=0)[::-1][2:]
+        logs.append(np.log(np.where(others > 0, others, np.nan)))
+    periods = pd.PeriodIndex.from_ordinals(range(first, last + 1), freq=regions[0].index.freq)
+    return [pd.Series(growth, periods) for growth in logs[0] - logs[1]]
+
+
+def follow_growth(series: pd.Series, growth: pd.Series) -> tuple[pd.Series, tuple[Note, ...]]:
+    """Fill a late start, and gaps, with log `growth`.
+
+    Across a gap, the series' ratio to the path of that growth moves in a straight line.
+    """
+    if (series := observed_span(series)).empty:
+        raise InputError(_NEEDS_VALUES)
+    require_one_frequency([series, growth], "back-calculate from")
+    periods = pd.period_range(min(growth.index[0], series.index[0]), series.index[-1])
+    own, change = (part.reindex(periods).to_numpy() for part in (series, growth))
+    guide, filled = np.exp(np.nancumsum(change)), own.copy()
+    # Where the growth is unknown the chain breaks, and each piece is linked on its own.
+    for piece in np.split(np.arange(len(own)), np.flatnonzero(np.isnan(change))):
+        known, gaps = piece[~np.isnan(own[piece])], piece[np.isnan(own[piece])]
+        if len(known):
+            filled[gaps] = guide[gaps] * np.interp(gaps, known, own[known] / guide[known])
+    made = periods[np.isnan(own) & ~np.isnan(filled)]
     notes = (Note("indicators.back_calculated", span(made)),) if len(made) else ()
-    return observed_span(filled), notes
+    return observed_span(pd.Series(filled, periods, name=series.name)), notes
 
 
 def _unusual_step(level: pd.Series, period: pd.Period) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import pandas as pd
+
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.estimators.interface import Paths
 from regional_gdp.estimators.selection import Selected
@@ -15,7 +17,7 @@ from regional_gdp.pipeline.places import for_regions
 from regional_gdp.pipeline.scope import check_settings
 from regional_gdp.pipeline.settings import Settings
 from regional_gdp.pipeline.stages.adjusted_indicators import AdjustedIndicator, adjusted_indicators
-from regional_gdp.pipeline.stages.balanced_gdp import Balanced, balanced_gdp
+from regional_gdp.pipeline.stages.balanced_gdp import Balanced, balanced_gdp, balanced_volumes
 from regional_gdp.pipeline.stages.raw_indicators import RawIndicators, SeriesKey, raw_indicators
 from regional_gdp.pipeline.stages.trackers import selected_indicators, trackers
 from regional_gdp.pipeline.stages.unbalanced_gdp import unbalanced_gdp
@@ -116,6 +118,15 @@ def run_stages(
     coverage = observed_share(before.raw, unbalanced.indicators, unbalanced.values.index)
     balanced = balanced_gdp(inputs, unbalanced, coverage, settings, runner)
     return Run(**vars(before), balanced=balanced, inputs=inputs, settings=settings)
+
+
+def run_to_volumes(
+    inputs: Inputs, settings: Settings, runner: Runner, kept: KeptModels = NOTHING_KEPT
+) -> pd.DataFrame:
+    """The balanced volumes of `run_stages`, without its bands, checks and current prices."""
+    chain = Chain(inputs, settings, runner, kept)
+    check_settings(chain.settings, inputs)
+    return balanced_volumes(inputs, chain.unbalanced, chain.settings, runner)
 
 
 def run_preliminary(

@@ -9,7 +9,7 @@ from regional_gdp.accounts.screening.confirmations import Confirmation
 from regional_gdp.balancing import require_passed
 from regional_gdp.errors import CheckError, RegionalGdpError
 from regional_gdp.notes import Note
-from regional_gdp.pipeline.chain import NOTHING_KEPT, Run, run_stages
+from regional_gdp.pipeline.chain import NOTHING_KEPT, Run, run_to_volumes
 from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.tables import growth
 from regional_gdp.store.runner import Runner
@@ -54,9 +54,7 @@ def _taken_as_given(
     settings = replace(run.settings, confirmations=(*run.settings.confirmations, *confirmed))
     try:
         with np.errstate(all="ignore"):
-            rates = growth(
-                run_stages(run.inputs, settings, runner.aside(), kept).balanced.values, 1
-            )
+            rates = growth(run_to_volumes(run.inputs, settings, runner.aside(), kept), 1)
     except (RegionalGdpError, ArithmeticError, ValueError):
         return None
     return rates if np.isfinite(rates.iloc[1:]).all(axis=None) else None

@@ -83,7 +83,9 @@ class _Writer:
         if isinstance(column.dtype, pd.PeriodDtype):
             return ["periods", str(column.dtype), self._array(column.array.asi8)]
         items = column.to_numpy(dtype=object, na_value=None)
-        return ["extension", str(column.dtype), [self.describe(item) for item in items]]
+        text = isinstance(column.dtype, pd.StringDtype)
+        described = items.tolist() if text else list(map(self.describe, items))
+        return ["extension", str(column.dtype), described]
 
     def _index(self, index: pd.Index) -> list[Any]:
         if isinstance(index, pd.MultiIndex):

@@ -43,6 +43,8 @@ class Runner:
     computed: dict[str, dict[Hashable, bool]] = field(
         default_factory=lambda: {stage: {} for stage in STAGES}
     )
+    # Each function's latest results by key. An explanation or a backtest asks for most again.
+    _latest: dict[Callable[..., Any], dict[str, Any]] = field(default_factory=dict, repr=False)
 
     def map(
         self, stage: str, function: Callable[..., Result], tasks: Mapping[Label, Arguments]
@@ -55,9 +57,10 @@ class Runner:
         version = (function.__module__, function.__name__, stage_version(stage))
         keys = {label: fingerprint((version, arguments)) for label, arguments in tasks.items()}
         results: dict[Label, Result] = {}
+        decoded = self._latest.pop(function, {})
         for label, key in keys.items():
             if (stored := self.store.get(stage, key)) is not None:
-                results[label] = _keyed(stored, key)
+                results[label] = decoded[key] if key in decoded else _keyed(stored, key)
                 self.computed[stage].setdefault(label, False)
         self.progress(stage, len(results), len(tasks))
         missing = [label for label in tasks if label not in results]
@@ -78,6 +81,7 @@ class Runner:
                 len(problems) > _MOST_PROBLEMS
             )
             raise InputError(*sorted(problems)[:_MOST_PROBLEMS], *more)
+        self._latest[function] = {key: results[label] for label, key in keys.items()}
         return {label: results[label] for label in tasks}
 
     def once(
@@ -88,9 +92,16 @@ class Runner:
         self.computed[stage].update(dict.fromkeys(labels, self.computed[stage].pop(None)))
         return result
 
+    def recall(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Apply a pure function that is too quick to store, unless its last call was the same."""
+        if (key := fingerprint(arguments)) not in (latest := self._latest.get(function, {})):
+            latest = self._latest[function] = {key: function(*arguments)}
+        result: Result = latest[key]
+        return result
+
     def aside(self) -> "Runner":
         """A runner on the same store and workers, whose work is neither logged here nor shown."""
-        return Runner(self.store, self.compute)
+        return Runner(self.store, self.compute, _latest=self._latest)
 
     @property
     def log(self) -> dict[str, dict[str, int]]:

@@ -4,7 +4,7 @@ import pytest
 from pandas import Period
 
 from regional_gdp.errors import InputError
-from regional_gdp.indicators import back_calculate, remove_break, splice
+from regional_gdp.indicators import back_calculate, growth_of_others, remove_break, splice
 from regional_gdp_tests.indicators.series import dated, seasonal_walk
 
 
@@ -65,3 +65,17 @@ def test_back_calculation_follows_the_others_as_they_come_and_go():
 def test_back_calculation_stops_where_the_others_have_a_gap():
     filled, _ = back_calculate(dated("2001Q1", [8]), [dated("2000Q1", [1, np.nan, 1, 2, 4])])
     pd.testing.assert_series_equal(filled, dated("2000Q3", [2, 4, 8]))
+
+
+def test_each_region_is_guided_by_the_others_that_have_both_periods():
+    """Against the plain sums, with one region so large that subtracting it would lose the rest."""
+    rng = np.random.default_rng(3)
+    levels = rng.lognormal(size=(24, 5)) * [1e18, 1, 1, 1, 1] * (rng.random((24, 5)) > 0.4)
+    panel = pd.DataFrame(levels, pd.period_range("2000Q1", "2005Q4", freq="Q")).replace(0, np.nan)
+    found = growth_of_others([own.dropna() for _, own in panel.items()])
+    for region, growth in enumerate(found):
+        others = panel.drop(columns=region, errors="ignore")
+        now, before = others + 0 * others.shift(), others.shift() + 0 * others
+        expected = np.log(now.sum(axis=1, min_count=1) / before.sum(axis=1, min_count=1))
+        np.testing.assert_allclose(growth.reindex(panel.index), expected, atol=1e-12)
+    assert len(found) == 6

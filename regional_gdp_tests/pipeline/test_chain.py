@@ -6,11 +6,16 @@ import pytest
 
 import regional_gdp
 from regional_gdp.estimators import METHODS, estimators
+from regional_gdp.pipeline.chain import run_to_volumes
+from regional_gdp.store.runner import Runner
 from regional_gdp_tests.economies import (
+    STORE,
     constraint_gaps,
     economy,
+    read,
     release,
     rows_of,
+    run,
     small,
     wide,
 )
@@ -325,3 +330,9 @@ def test_a_short_history_is_explained_in_the_terms_of_a_release():
     tables["annual"] = tables["annual"].query("year >= 2022")
     reasons = release(tables)["notes"]["reason"]
     assert reasons.str.contains("4 annual figures, and its indicators cover 3").sum() == 4
+
+
+def test_the_volumes_alone_are_those_of_the_whole_run():
+    judged = {"adjustments": [{"region": "R1", "period": "2025Q4", "qoq": 1.5, "reason": "A fair"}]}
+    volumes = run_to_volumes(*read(small(), judged), Runner(STORE))
+    pd.testing.assert_frame_equal(volumes, run(small(), **judged).balanced.values, check_exact=True)

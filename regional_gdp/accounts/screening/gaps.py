@@ -39,10 +39,13 @@ class Gaps:
     @classmethod
     def of_levels(cls, levels: pd.DataFrame, least: float, nation: pd.Series) -> "Gaps":
         """The change across missing periods counts as their mean growth, unless it is a unit's."""
-        logs = np.log(levels.where(levels > 0))
-        whole = logs - logs.ffill().shift()
-        mean = logs.interpolate(limit_area="inside").diff().where(whole.notna())
-        return cls(mean.mask(whole.abs() > UNIT_CHANGE, whole), least, nation)
+        values = levels.to_numpy(dtype=float)
+        logs, rows = np.log(np.where(values > 0, values, np.nan)), np.arange(len(values))[:, None]
+        last = np.maximum.accumulate(np.where(np.isnan(logs), 0, rows))
+        before = np.r_[last[:1], last[:-1]]
+        whole = np.where(rows > before, logs - np.take_along_axis(logs, before, axis=0), np.nan)
+        growth = np.where(np.abs(whole) > UNIT_CHANGE, whole, whole / np.maximum(rows - before, 1))
+        return cls(pd.DataFrame(growth, levels.index, levels.columns), least, nation)
 
     def doubts(self, what: str, wrong: Mask | None = None) -> Iterator[Note]:
         wrong = self.far if wrong is None else wrong

@@ -13,6 +13,7 @@ from regional_gdp.accounts.screening.moves import Moves, split_moves
 from regional_gdp.accounts.screening.slips import Slip
 from regional_gdp.accounts.screening.witnesses import Witness
 from regional_gdp.accounts.screening.year_to_date import year_to_date
+from regional_gdp.indicators.frequency import side_by_side
 
 Key = tuple[str, str]  # region, indicator
 
@@ -33,7 +34,7 @@ def find_slips(
         # One that never moves would pass for a witness that nothing happened.
         if np.nanmin(cells := values.to_numpy()) < np.nanmax(cells):
             grouped[name, values.index.freqstr][region] = values
-    panels = [_Panel(name, _side_by_side(own)) for (name, _), own in sorted(grouped.items())]
+    panels = [_Panel(name, side_by_side(own)) for (name, _), own in sorted(grouped.items())]
     nation = Witness.of_nation(national)
     found: list[Slip] = []
 
@@ -46,17 +47,6 @@ def find_slips(
     panels = mended([list(panel.shared_slips(panels, nation)) for panel in panels])
     found += [slip for panel in panels for slip in panel.own_slips(panels, nation)]
     return found, [panel.witnesses[0] for panel in panels]
-
-
-def _side_by_side(series: Mapping[str, pd.Series]) -> pd.DataFrame:
-    starts = [values.index.asi8[0] for values in series.values()]
-    first, end = min(starts), max(values.index.asi8[-1] for values in series.values()) + 1
-    cells = np.full((end - first, len(series)), np.nan)
-    for column, start, values in zip(cells.T, starts, series.values(), strict=True):
-        column[start - first : start - first + len(values)] = values.to_numpy()
-    frequency = next(iter(series.values())).index.freq
-    periods = pd.PeriodIndex.from_ordinals(np.arange(first, end), freq=frequency)
-    return pd.DataFrame(cells, periods, list(series))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from regional_gdp.accounts.tables import Inputs
 from regional_gdp.indicators.frequency import observed_span
 from regional_gdp.notes import Note, locate
 from regional_gdp.periods import parse_span
+from regional_gdp.store.runner import Runner
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,12 @@ class Verdict:
 def screen(
     inputs: Inputs,
     series: Mapping[Key, pd.Series],
+    runner: Runner,
     confirmations: Sequence[Confirmation] = (),
     corrected: frozenset[tuple[str, str, pd.Period]] = frozenset(),
 ) -> Verdict:
     """Screen the accounts of `inputs`, and `series`. A `corrected` figure is never doubted."""
-    found, witnesses = find_slips(series, inputs.national["volume"])
+    found, witnesses = runner.recall(find_slips, series, inputs.national["volume"])
     used = set()
 
     def answer(doubt: Note, table: str, region: str, periods: Sequence[pd.Period]) -> Note:
@@ -57,7 +59,7 @@ def screen(
 
     notes = [
         answer(note, note.indicator.split()[0], note.region, _periods(note)) if note.doubt else note
-        for note in _accounts(inputs, witnesses)
+        for note in _accounts(inputs, witnesses, runner)
     ]
     slips, told = defaultdict(list), []
     for slip in found:
@@ -84,20 +86,27 @@ def cannot_be_kept_out(code: str) -> bool:
     return code.partition(".")[0] in ("gdp_doubts", "subregions")
 
 
-def _accounts(inputs: Inputs, witnesses: Sequence[Witness]) -> Iterator[Note]:
-    gaps = annual.growth_gaps(inputs)
-    doubts = [*national_doubts(inputs.national, gaps, witnesses), *annual.annual_doubts(inputs)]
+def _accounts(inputs: Inputs, witnesses: Sequence[Witness], runner: Runner) -> Iterator[Note]:
+    gaps, of_years, of_tables = runner.recall(_without_witnesses, inputs.accounts)
+    doubts = [*national_doubts(inputs.national, gaps, witnesses), *of_years]
     yield from doubts
     # A figure that is named already must not have the nation or a missing region blamed for it.
     blamed = {period.year + lag for note in doubts for period in _periods(note) for lag in (0, 1)}
     for note in annual.mismatches(inputs, gaps[[year.year not in blamed for year in gaps.index]]):
         if note.indicator == annual.VOLUME or not any("nominal" in d.indicator for d in doubts):
             yield note
-    for table, frame in given_tables(inputs):
-        yield from annual.optional_doubts(table, frame, inputs)
-    yield from uncovered_parents(inputs)
-    if inputs.population is not None:
-        yield from census_breaks(panel(inputs.population, "population"))
+    yield from of_tables
+
+
+def _without_witnesses(accounts: Inputs) -> tuple[pd.Series, list[Note], list[Note]]:
+    """The regions' growth less the nation's; doubts about their years, and the optional tables."""
+    of_tables: list[Note] = []
+    for table, frame in given_tables(accounts):
+        of_tables += annual.optional_doubts(table, frame, accounts)
+    of_tables += uncovered_parents(accounts)
+    if accounts.population is not None:
+        of_tables += census_breaks(panel(accounts.population, "population"))
+    return annual.growth_gaps(accounts), list(annual.annual_doubts(accounts)), of_tables
 
 
 def _periods(note: Note) -> list[pd.Period]:

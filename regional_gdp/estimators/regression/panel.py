@@ -50,11 +50,12 @@ def as_paths(evidence: Evidence, regressions: Regressions) -> Paths:
     shares = nearest_shares(evidence.inputs.nominal, nation.index).iloc[-1][gaps.columns]
     effects = [estimate.effects for estimate in estimates.values()]
     split = split_gaps(gaps.to_numpy(), effects, shares.to_numpy(), regressions.carry)
-    parts = {Part("indicator", name): 0 * gaps + own for name, own in split.items()}
+    guides = {NATION: national} | {Part("indicator", name): own for name, own in split.items()}
+    zero = 0 * gaps.to_numpy()
     return Paths.of(
         values,
         nation,
-        {NATION: 0 * gaps + national, **parts},
+        {name: pd.DataFrame(zero + own, gaps.index, gaps.columns) for name, own in guides.items()},
         indicators={region: estimate.indicators for region, estimate in estimates.items()},
         tables={table: pd.DataFrame(lines) for table, lines in rows.items()},
         notes=regressions.notes

@@ -57,7 +57,7 @@ class Recipe:
     sector_shares: pd.DataFrame | None = None
     old_base: pd.Series | None = None
     breaks: tuple[Break, ...] = ()
-    other_regions: tuple[pd.Series, ...] = ()
+    others_growth: pd.Series | None = None
     seasonally_adjusted: bool = False
     deflator: pd.Series | None = None
     deflator_adjusted: bool = False
@@ -85,7 +85,7 @@ def raw_indicators(
     corrected = frozenset(
         (c.region, c.indicator, parse_period(c.period)) for c in settings.corrections
     )
-    verdict = screen(inputs, series, settings.confirmations, corrected)
+    verdict = screen(inputs, series, runner, settings.confirmations, corrected)
     mended = locate(dict.fromkeys(verdict.mended), stage=STAGE)
     notes = (*verdict.notes, *early_ends(series, inputs.national.index[-1]), *ingredients.notes())
     return RawIndicators(
@@ -128,8 +128,8 @@ def prepare(recipe: Recipe) -> RawIndicator:
         period = parse_period(declared.period)
         values = noted(indicators.remove_break(values, period, declared.ratio))
     observed = values.index[values.notna().to_numpy()]
-    if recipe.other_regions:
-        values = noted(indicators.back_calculate(values, recipe.other_regions))
+    if recipe.others_growth is not None:
+        values = noted(indicators.follow_growth(values, recipe.others_growth))
     return RawIndicator(
         values.rename(None),
         observed,
@@ -153,6 +153,7 @@ class _Ingredients:
         shares = inputs.sector_shares
         self.shares = {} if shares is None else dict(iter(shares.groupby("region")))
         self.deflators: dict[SeriesKey, SeriesKey] = {}
+        self._growth: dict[str, dict[str | None, pd.Series]] = {}
         self._remarks: dict[Note, list[str]] = defaultdict(list)
 
     def wanted(self, region: str) -> list[str]:
@@ -213,7 +214,7 @@ class _Ingredients:
             shares,
             old_base,
             own.breaks,
-            self._other_regions(region, name) if own.back_calculate else (),
+            self._others_growth(region, name) if own.back_calculate else None,
             declared if own.seasonally_adjusted is None else own.seasonally_adjusted,
             deflator,
             deflator_adjusted,
@@ -259,12 +260,19 @@ class _Ingredients:
     def _own_or_national(self, region: str, name: str) -> pd.Series | None:
         return self.series.get((region, name), self.series.get((self.inputs.nation, name)))
 
-    def _other_regions(self, region: str, name: str) -> tuple[pd.Series, ...]:
-        keys = ((other, name) for other in self.inputs.regions.index if other != region)
-        others = tuple(self.series[key] for key in keys if key in self.series)
-        if not others:
+    def _others_growth(self, region: str, name: str) -> pd.Series | None:
+        if name not in self._growth:
+            regions = [other for other in self.inputs.regions.index if (other, name) in self.series]
+            try:
+                found = indicators.growth_of_others([self.series[own, name] for own in regions])
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+            self._growth[name] = dict(zip([*regions, None], found, strict=False))
+        growth = self._growth[name]
+        if growth.keys() <= {region, None}:
             self._remark(region, name, "preparing.nothing_to_back_calculate")
-        return others
+            return None
+        return growth.get(region, growth[None])
 
     def _remark(self, region: str, name: str, code: str, **fields: object) -> None:
         self._remarks[Note(code, indicator=name, fields=fields)].append(region)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from regional_gdp.accounts.official_quarters import official_quarters
+from regional_gdp.accounts.official_quarters import OfficialQuarters, official_quarters
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.disaggregation import DisaggregationOptions
 from regional_gdp.estimators import estimators
@@ -25,6 +25,11 @@ def evidence_of(
     return Evidence(inputs, tracked, nation, settings.tracker, settings.disaggregation, runner)
 
 
+def official_of(inputs: Inputs, settings: Settings, runner: Runner) -> OfficialQuarters:
+    arguments = (inputs.accounts, settings.quarterly, settings.confirmations)
+    return runner.recall(official_quarters, *arguments)
+
+
 def unbalanced_gdp(
     inputs: Inputs, tracked: Mapping[str, RegionTracker], settings: Settings, runner: Runner
 ) -> Paths:
@@ -35,8 +40,8 @@ def unbalanced_gdp(
         unread.append(Note("estimators.disaggregation_unused"))
     if settings.balancing.model == "ras" and (evidence.nation.variance > 1).any():
         unread.append(Note("estimators.shocks_unused_by_ras"))
-    sectors, tidied = sector_accounts(inputs, evidence.nation.volume)
-    official = official_quarters(inputs, settings.quarterly, settings.confirmations).growth
+    sectors, tidied = runner.recall(sector_accounts, inputs.accounts, evidence.nation.volume)
+    official = official_of(inputs, settings, runner).growth
     evidence = replace(evidence, sectors=sectors, official=official, use_mix=settings.sectors.mix)
     paths = settings.estimator.estimate(evidence)
     notes = (*method_notes(settings), *unread, *tidied, *paths.notes)
