@@ -16,6 +16,7 @@ import typer
 import regional_gdp
 from regional_gdp.cli import app
 from regional_gdp.pipeline.settings import Settings
+from regional_gdp.simulation import simulate
 from regional_gdp_tests.economies import release, small
 
 PINNED = tomllib.loads(Path(__file__).with_name("public_surface.toml").read_text("utf-8"))
@@ -89,3 +90,10 @@ def test_a_release_keeps_its_tables_and_columns():
     for method in ("pooled", "iter", "metcap"):
         found |= columns(method)
     assert found == PINNED["tables"]
+
+
+def test_sectors_subregions_and_population_keep_their_tables_and_columns():
+    given = simulate(2, first_year=2020, indicators=0, vintages=1, detail=True).latest
+    tables = regional_gdp.estimate(**given, method="national").tables
+    found = {name: list(table) for name, table in tables.items() if name not in PINNED["tables"]}
+    assert found == PINNED["finer_tables"]

@@ -15,7 +15,7 @@ from regional_gdp.estimators.nation import national_path
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
 from regional_gdp.sectors.accounts import SectorAccounts, sector_accounts
-from regional_gdp.sectors.matching import TOTALS
+from regional_gdp.sectors.matching import ALL_SECTORS
 from regional_gdp.text import fold, listing, quoted
 
 
@@ -28,7 +28,7 @@ def extend_sectors(
     """
     official = inputs.national["volume"]
     labels = table.get("sector", pd.Series("", table.index)).fillna("")
-    of_gdp = (labels == "") | labels.map(fold).isin(TOTALS)
+    of_gdp = (labels == "") | labels.map(fold).isin(ALL_SECTORS)
     if of_gdp.all():
         return inputs, *extend_nation(official, table, source)
 

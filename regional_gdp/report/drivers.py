@@ -34,8 +34,7 @@ def _label(publication: Publication, words: Words, part: str, detail: str) -> st
     if part == "nation":
         return publication.nation
     if part == "sectors" and detail:
-        named = publication.sector_names if publication.release.has("value_added") else {}
-        return words("part_sector", name=named.get(detail, detail))
+        return words("part_sector", name=publication.sector_names.get(detail, detail))
     return words(f"part_{part}")
 
 

@@ -19,6 +19,7 @@ from regional_gdp.project.release import Release
 from regional_gdp.report.glossary import Glossary
 from regional_gdp.report.maps.layout import RegionMap
 from regional_gdp.report.wording import Words
+from regional_gdp.sectors.matching import OTHER
 from regional_gdp.text import plain
 
 # A quarter is thinly covered if less than this share of its indicator values was observed.
@@ -26,8 +27,6 @@ THIN_COVERAGE = 0.5
 # Points by which a year's growth must differ from the official rate to show at one decimal.
 VISIBLE_GAP = 0.05
 INDICATOR_NAMES = "indicator_names"
-# The row of `value_added` that is no sector: taxes and the discrepancy.
-OTHER = "other"
 _KINDS = ("doubt", "warning", "info")
 
 
@@ -285,8 +284,9 @@ class Publication:
 
     @cached_property
     def sector_names(self) -> dict[str, str]:
-        """By code, for the sectors of ``value_added``, in its order."""
-        codes = [str(code) for code in self.table("value_added")["sector"].unique()]
+        """By code. A release with no ``value_added`` may still have sectors among its drivers."""
+        held = [self.table(name) for name in ("value_added", "sectors") if self.has(name)]
+        codes = [str(code) for table in held[:1] for code in table["sector"].unique()]
         names = {code: code for code in codes if code != OTHER}
         if names.keys() <= (nace := Words.read("nace", "glossary.toml").table).keys():
             names = {code: nace[code] for code in names}

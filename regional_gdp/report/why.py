@@ -116,7 +116,7 @@ class _Account:
             if self._notable(points := self._sum(part)):
                 yield self.words(part, points=self._points(points))
         if abs(self._sum("adjustment")) >= _VISIBLE:
-            yield from self._notes("balancing.adjusted")["reason"]
+            yield from self._notes("balancing.adjusted", "quarters.rate_set")["reason"]
 
     def _more(self, on_year: pd.DataFrame) -> Iterator[str]:
         if len(on_year):

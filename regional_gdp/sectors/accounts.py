@@ -13,7 +13,7 @@ from regional_gdp.balancing.chain_linking import whole_years
 from regional_gdp.notes import Note
 from regional_gdp.periods import span
 from regional_gdp.sectors.cells import Cells, complete_cells
-from regional_gdp.sectors.matching import Matching, Side, match_sectors
+from regional_gdp.sectors.matching import Matching, SectorTable, match_sectors
 from regional_gdp.sectors.nation import NationalSectors, join_national, project
 
 ANNUAL, NATIONAL = "annual_sectors", "national_sectors"
@@ -66,8 +66,8 @@ def sector_accounts(
     z, money = z.where(z > 0), money.where(money > 0)
     rows = pd.DataFrame(nominal.reshape(-1, len(labels)), columns=labels).dropna(how="all")
     matching = match_sectors(
-        Side(ANNUAL, rows, rows.count() * (rows.sum() > 0)),
-        Side(NATIONAL, money.dropna(how="all"), z.count()),
+        SectorTable(ANNUAL, rows, rows.count() * (rows.sum() > 0)),
+        SectorTable(NATIONAL, money.dropna(how="all"), z.count()),
         inputs.sectors,
     )
     if not any(match.national for match in matching.sectors.values()):

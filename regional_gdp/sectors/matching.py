@@ -23,8 +23,10 @@ OTHER = "other"
 
 Activities = frozenset[str]
 
-TOTALS = {"total", "totals", "all", "all sectors", "all industries", "all industry total", "tot"}
-TOTALS |= {"a u", "gva", "vab", "b1g", "gdp", "pib", "b1gq", "total economy", "total economia"}
+ALL_SECTORS = {
+    *("total", "totals", "all", "all sectors", "all industries", "all industry total", "tot"),
+    *("a u", "gva", "vab", "b1g", "gdp", "pib", "b1gq", "total economy", "total economia"),
+}
 _NACE_RANGE = re.compile(r"([A-U])\s?[-–_T]\s?([A-U])")
 _NACE_LIST = re.compile(r"[A-U](\s?[_+,]\s?[A-U])+")
 # Parts are all of their whole if they come this close to it, which allows for rounding.
@@ -34,7 +36,7 @@ _COMPLETE = 0.9
 
 
 @dataclass(frozen=True)
-class Side:
+class SectorTable:
     """One table: periods (and regions) by labels. ``figures`` counts each label's."""
 
     name: str
@@ -66,7 +68,9 @@ class Matching:
         return found[0] if len(found) == 1 else None
 
 
-def match_sectors(annual: Side, national: Side, listed: pd.DataFrame | None) -> Matching:
+def match_sectors(
+    annual: SectorTable, national: SectorTable, listed: pd.DataFrame | None
+) -> Matching:
     notes: list[Note] = []
     usable = {side.name: _usable(side, notes) for side in (annual, national)}
     activities = _activities((annual, national), usable, listed)
@@ -94,8 +98,8 @@ def match_sectors(annual: Side, national: Side, listed: pd.DataFrame | None) -> 
     return Matching(dict(sorted(sectors.items())), activities, tuple(notes))
 
 
-def _usable(side: Side, notes: list[Note]) -> list[str]:
-    totals = [label for label in side.figures.index if fold(label) in TOTALS]
+def _usable(side: SectorTable, notes: list[Note]) -> list[str]:
+    totals = [label for label in side.figures.index if fold(label) in ALL_SECTORS]
     empty = [label for label, count in side.figures.items() if not count and label not in totals]
     for code, labels in (("sectors.total", totals), ("sectors.no_figures", empty)):
         if labels:
@@ -104,7 +108,7 @@ def _usable(side: Side, notes: list[Note]) -> list[str]:
 
 
 def _activities(
-    sides: Iterable[Side], usable: Mapping[str, list[str]], listed: pd.DataFrame | None
+    sides: Iterable[SectorTable], usable: Mapping[str, list[str]], listed: pd.DataFrame | None
 ) -> dict[str, Activities]:
     """By label, folded. A sector's name in `sectors` stands for its code."""
     parts = _listed_parts(listed)
@@ -176,7 +180,7 @@ def _sums(nominal: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def _each_once(
-    side: Side, labels: Mapping[str, Activities], notes: list[Note]
+    side: SectorTable, labels: Mapping[str, Activities], notes: list[Note]
 ) -> dict[str, Activities]:
     """The finest labels that count no activity twice, and lose none to a part of it."""
     kept: dict[str, Activities] = {}

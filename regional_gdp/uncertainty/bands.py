@@ -19,7 +19,7 @@ from regional_gdp.notes import Note
 from regional_gdp.uncertainty import remarks, roughness
 from regional_gdp.uncertainty.forecasts import forecast_variance
 from regional_gdp.uncertainty.gaps import GapModel
-from regional_gdp.uncertainty.rates import Rates
+from regional_gdp.uncertainty.rates import RateWeights
 from regional_gdp.uncertainty.revisions import Provisional, revision_variance
 
 LEVEL = 0.9
@@ -99,7 +99,7 @@ def growth_bands(
     growth, nation = _log_growth(published), _log_growth(national.reindex(index))
     nation = np.where(np.isnan(nation), size @ growth, nation)
     path = pd.Series(np.exp(np.cumsum(nation)), index)
-    annual, rates = annual_gaps(volume, shares, path), Rates.of(path)
+    annual, rates = annual_gaps(volume, shares, path), RateWeights.of(path)
     guide = _log_growth(fitted.reindex(index=index, columns=regions))
     shocks = variance.reindex(index).fillna(1.0).to_numpy(dtype=float)
     model = GapModel.of(annual, guide, nation, size, shocks)
@@ -144,7 +144,7 @@ def _band(log_growth: pd.DataFrame, half: Array) -> tuple[pd.DataFrame, pd.DataF
     return 100 * np.expm1(log_growth - half.T), 100 * np.expm1(log_growth + half.T)
 
 
-def _by_known_quarters(rates: Rates, known: Mask) -> Iterator[tuple[Mask, Rates]]:
+def _by_known_quarters(rates: RateWeights, known: Mask) -> Iterator[tuple[Mask, RateWeights]]:
     """The regions that have the same official quarters, and what is left of their rates."""
     patterns, pattern_of = np.unique(known, axis=0, return_inverse=True)
     for number, pattern in enumerate(patterns):
@@ -155,7 +155,7 @@ def _measured(
     official: pd.DataFrame | None,
     published: pd.DataFrame,
     model: GapModel,
-    rates: Rates,
+    rates: RateWeights,
     noise: Array,
 ) -> tuple[Array, tuple[Note, ...]]:
     """Each region's factor on its inferred roughness, and whether anything could check it."""

@@ -13,7 +13,7 @@ from regional_gdp.disaggregation.pooled.annual import AnnualGaps
 from regional_gdp.disaggregation.pooled.errors import LASTING, responses
 from regional_gdp.disaggregation.pooled.gls import PanelFit, fit_panel
 from regional_gdp.disaggregation.pooled.signals import annual_scale
-from regional_gdp.uncertainty.rates import Rates
+from regional_gdp.uncertainty.rates import RateWeights
 
 # The share of unconfirmed indicator movement that is real is taken as uniform on 0 to 1, so the
 # mean square of the share that is not is a third.
@@ -70,7 +70,9 @@ class GapModel:
         part = self.shares[:, None] ** 2 * variance
         return 1 - part / np.maximum(part.sum(axis=0), 1e-300)
 
-    def squared_errors(self, rates: Rates, regions: Mask, growth: Array, unseen: Array) -> Array:
+    def squared_errors(
+        self, rates: RateWeights, regions: Mask, growth: Array, unseen: Array
+    ) -> Array:
         """The mean squared error (`regions` x rates) of published `growth`, roughness aside.
 
         `unseen` is the share of its usual indicators that each quarter lacks.
@@ -93,7 +95,7 @@ class GapModel:
             + (unseen * usual[:, None])[regions] @ weights.T**2
         )
 
-    def _posterior(self, rates: Rates, regions: Mask) -> tuple[Array, Array]:
+    def _posterior(self, rates: RateWeights, regions: Mask) -> tuple[Array, Array]:
         """The variance of the rates' yearly part given the annual gaps, and its gain on those."""
         yearly, aggregation = rates.yearly, rates.padded(self.annual.aggregation)
         innovations = rates.padded(self.fit.innovations[:, regions], hold=True)

@@ -11,7 +11,7 @@ from regional_gdp.disaggregation.pooled.errors import lags
 
 
 @dataclass(frozen=True)
-class Rates:
+class RateWeights:
     """A row for each quarter's qoq, each quarter's yoy, and each whole year's annual growth.
 
     A path is a smooth curve through its annual means plus movement within the years. A rate's
@@ -26,7 +26,7 @@ class Rates:
     from_years: Array  # quarters x annual growth rates: the smooth curve
 
     @classmethod
-    def of(cls, national: pd.Series) -> "Rates":
+    def of(cls, national: pd.Series) -> "RateWeights":
         index, quarters = national.index, len(national)
         whole = pd.period_range(index[0], index[-1].asfreq("Y").asfreq("Q", "end"))
         years, _, to_years = year_weights(national.reindex(whole).ffill())
@@ -37,7 +37,7 @@ class Rates:
         smooth = np.asarray(np.linalg.solve(to_years @ to_years.T, to_years).T, dtype=float)
         return cls(weights, quarters, years, to_years, smooth)
 
-    def given(self, known: Mask) -> "Rates":
+    def given(self, known: Mask) -> "RateWeights":
         """What is left to err when the growth of the `known` quarters is official."""
         return replace(self, weights=np.where(self.padded(known.astype(float)), 0.0, self.weights))
 

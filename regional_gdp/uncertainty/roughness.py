@@ -14,7 +14,7 @@ from regional_gdp.arrays import Array, Mask
 from regional_gdp.disaggregation.pooled.annual import AnnualGaps
 from regional_gdp.shocks import robust_scale
 from regional_gdp.uncertainty.gaps import GapModel
-from regional_gdp.uncertainty.rates import Rates
+from regional_gdp.uncertainty.rates import RateWeights
 
 # The noise's scale, per unit of the typical change in a region's annual gap and in the nation's
 # quarterly growth. benchmarks/many_cases.py chooses them.
@@ -51,7 +51,7 @@ def noise_variance(model: GapModel, observed: Mask, bound: Mask) -> Array:
     return scale**2 * volatility * free * model.shocks**IN_SHOCKS
 
 
-def rough_variance(rates: Rates, noise: Array) -> Array:
+def rough_variance(rates: RateWeights, noise: Array) -> Array:
     """The variance (regions x rates) that noise in the levels gives each rate."""
     on_levels = np.diff(rates.estimated, append=0.0).T
     # What noise does to a year's mean is part of the annual gap.
@@ -60,7 +60,7 @@ def rough_variance(rates: Rates, noise: Array) -> Array:
 
 
 def official_errors(
-    official: pd.DataFrame | None, published: pd.DataFrame, model: GapModel, rates: Rates
+    official: pd.DataFrame | None, published: pd.DataFrame, model: GapModel, rates: RateWeights
 ) -> Array:
     """Official log growth less what the model expects without it: regions x rates, or NaN.
 

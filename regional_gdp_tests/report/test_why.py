@@ -6,8 +6,10 @@ import re
 import openpyxl
 import pytest
 
+from regional_gdp import estimate, why
 from regional_gdp.errors import InputError
 from regional_gdp.report import Publication, workbook_bytes
+from regional_gdp.simulation import simulate
 from regional_gdp.workflows.asking_why import ask_why
 from regional_gdp_tests.cli.conftest import command  # noqa: F401
 from regional_gdp_tests.economies import economy, small
@@ -39,6 +41,16 @@ def test_it_gives_the_rate_the_nation_and_what_the_main_indicator_did(slump):
 
 def test_a_region_with_no_indicator_is_told_so(slump):
     assert "has no usable indicators" in ask_why(slump[0], None, "Melilla").paragraphs[1]
+
+
+def test_it_names_sectors_without_value_added_and_gives_the_reason_for_a_rate_that_was_set():
+    tables = simulate(2, first_year=2020, indicators=0, vintages=1, detail=True).latest
+    given = {n: tables[n] for n in ("annual", "national", "annual_sectors", "national_sectors")}
+    rate = {"region": "R1", "period": "2025Q4", "qoq": -1.0, "reason": "A plant closed"}
+    settings = {"method": "sectors", "sectors": {"value_added": False}, "adjustments": [rate]}
+    answer = why(estimate(**given, sectors=tables["sectors"], settings=settings), "R1")
+    assert "A plant closed" in " ".join(answer.paragraphs)
+    assert "Mix: Food and drink" in set(answer.table["label"])
 
 
 @pytest.mark.parametrize("label", ["R3", "r3", "comunitat valenciana", "Valencia"])

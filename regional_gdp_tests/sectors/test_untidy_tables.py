@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from regional_gdp.sectors.accounts import sector_accounts
-from regional_gdp.sectors.matching import Side, match_sectors
+from regional_gdp.sectors.matching import SectorTable, match_sectors
 from regional_gdp_tests.economies import constraint_gaps, read, rows_of
 from regional_gdp_tests.sectors import country
 from regional_gdp_tests.sectors.country import cells, codes, margin_gaps, release, tables
@@ -191,7 +191,9 @@ def test_tables_that_cannot_be_used_are_set_aside_with_the_reason(fault, code):
 
 def matched(annual, national, listed=None):
     sides = (
-        Side(name, pd.DataFrame(columns=labels.split(), dtype=float), pd.Series(9, labels.split()))
+        SectorTable(
+            name, pd.DataFrame(columns=labels.split(), dtype=float), pd.Series(9, labels.split())
+        )
         for name, labels in ((ANNUAL, annual), (NATIONAL, national))
     )
     found = match_sectors(*sides, listed).sectors

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 
 from regional_gdp.analysis.explanation import CAUSES, INDICATOR_CAUSES, OPTIONAL_CAUSES
+from regional_gdp.analysis.revision_sentences import RECENT
 from regional_gdp.report.packing import pack
 from regional_gdp.report.publication import NoRevisions, Publication
 
-_RECENT = {"qoq": 8, "yoy": 8, "annual": 4}
 _COLUMNS = ("before", "after", "revision", *CAUSES)
 
 
@@ -17,7 +17,7 @@ def data(publication: Publication) -> dict[str, Any]:
     if isinstance(revisions, NoRevisions):
         return {"why": revisions.why}
     measures = {}
-    for measure, count in _RECENT.items():
+    for measure, count in RECENT.items():
         table = revisions.table[revisions.table["measure"] == measure]
         periods = sorted(p for p in set(table["period"]) if p <= str(publication.latest))[-count:]
         parts = revisions.by_indicator[revisions.by_indicator["measure"] == measure]

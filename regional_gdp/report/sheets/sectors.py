@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from regional_gdp.report.publication import OTHER
 from regional_gdp.report.sectors import last_year, latest_cells, latest_nation, leaders, shares
 from regional_gdp.report.sheets.layout import PERIODS_SHOWN, Layout, Sheet
+from regional_gdp.sectors.matching import OTHER
 
 # A thousand cells over every quarter would take longer to write than all the other sheets.
 _QUARTERS = 12
