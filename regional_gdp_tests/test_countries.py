@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from regional_gdp.errors import RegionalGdpError
 from regional_gdp.estimators import METHODS
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.project.sources import folder_sources
@@ -10,7 +11,7 @@ from regional_gdp.store.entries import FolderStore
 from regional_gdp.store.runner import Runner
 from regional_gdp.workflows.estimating import estimate_folder
 from regional_gdp.workflows.scenarios import write_scenario
-from regional_gdp_tests.economies import constraint_gaps, read_release, wide, write_folder
+from regional_gdp_tests.economies import constraint_gaps, read_release, release, wide, write_folder
 
 slow = pytest.mark.slow
 
@@ -101,3 +102,24 @@ def test_selection_runs_on_spain_from_metcaps_core(shared, store, tmp_path):
     assert set(release.table("loadings")["indicator"]) == set(kept["indicator"])
     # Table A.1 of the METCAP paper: affiliates correlate 0.95 with GDP, on average, to 2014.
     assert steps.set_index("indicator").loc["AFI", "correlation"] == pytest.approx(0.95, abs=0.15)
+
+
+@slow
+def test_every_european_country_gives_a_release_or_says_what_it_lacks(shared):
+    europe = shared / "data" / "europe"
+    annual, national = (pd.read_csv(europe / f"{name}.csv") for name in ("annual", "national"))
+    refused, partial = {}, []
+    for country, years in annual.groupby("country"):
+        tables = {"annual": years, "national": national[national["country"] == country]}
+        try:
+            found = release({name: x.drop(columns="country") for name, x in tables.items()})
+        except RegionalGdpError as error:
+            refused[country] = str(error)
+            continue
+        assert max(constraint_gaps(found)) < 1e-9
+        partial += [country] * found["notes"].query("doubt")["reason"].str.contains(
+            "add up to 39%"
+        ).any()
+    # Two have no quarters, and in two a year's editions are over five points apart.
+    assert refused.keys() == {"AL", "ME", "MT", "TR"} and partial == ["PT"]
+    assert "national" in refused["AL"] and "raise `max_discrepancy`" in refused["TR"]

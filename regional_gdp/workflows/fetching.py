@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from regional_gdp.accounts.completeness import LEAST_COVERED, covered_share
+from regional_gdp.accounts.optional import OPTIONAL_TABLES
+from regional_gdp.accounts.tables import Inputs
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile, load_file, read_inputs
 from regional_gdp.inputs.downloads.extraction import take
@@ -106,8 +108,7 @@ def _drafted(
         if source.fallback and series in merged:
             continue
         try:
-            reply, download = _download(source, replies, draft.reading)
-            said = draft.merge(download, source, reply.name, whole=replace)
+            draft, said = _with(draft, source, replies, replace)
         except InputError as error:
             faults[series] += error.args
             if series in ACCOUNTS and not _has_fallback(source, wanted):
@@ -132,6 +133,27 @@ def _drafted(
     return draft, [said for own in merged.values() for said in own]
 
 
+def _with(draft: Draft, source: Source, replies: Replies, replace: bool) -> tuple[Draft, str]:
+    """The draft with one more source. If that fails, the draft given is as it was."""
+    optional = source.table in OPTIONAL_TABLES
+    # Their sectors come in one by one, and the whole may then not read.
+    trial = draft.copy() if optional else draft
+    reply, download = _download(source, replies, trial.reading)
+    said = trial.merge(download, source, reply.name, whole=replace)
+    if optional:
+        _read(trial, "subregions", source.table)
+    return trial, said
+
+
+def _read(draft: Draft, *tables: str) -> Inputs | None:
+    """The accounts as they now stand, with these other tables; None if there are none yet."""
+    files = draft.files | draft.changed_files()
+    wanted = {
+        t: file for t, file in files.items() if t in ("annual", "national", "regions", *tables)
+    }
+    return read_inputs(wanted, draft.reading.options) if "national" in wanted else None
+
+
 def _has_fallback(source: Source, wanted: Sequence[Source]) -> bool:
     later = wanted[wanted.index(source) + 1 :]
     return any(other.fallback and other.series == source.series for other in later)
@@ -146,11 +168,8 @@ def _download(source: Source, replies: Replies, whole: Reading) -> tuple[SourceF
 
 
 def _refuse_part_of_a_country(draft: Draft) -> None:
-    files = draft.files | draft.changed_files()
-    if "national" not in files:
+    if (inputs := _read(draft)) is None:
         return
-    accounts = {t: file for t, file in files.items() if t in ("annual", "national", "regions")}
-    inputs = read_inputs(accounts, draft.reading.options)
     year, share = covered_share(inputs) or (None, 1.0)
     if share < LEAST_COVERED:
         raise InputError(

@@ -94,6 +94,48 @@ def eurostat_accounts(annual, national, nation):
     }
 
 
+def eurostat_detail(annual, national):
+    """Sectors, provinces and people, as fixed shares of GDP. Only broad services are regional."""
+    regional = {"TOTAL": 0.9, "A": 0.1, "B-E": 0.2, "C": 0.1, "F": 0.1, "G-J": 0.2, "K-N": 0.1}
+    regional["O-U"] = 0.2
+    nationwide = {x: regional[x] for x in ("TOTAL", "A", "B-E", "C", "F")}
+    nationwide |= {
+        "G-I": 0.15,
+        "J": 0.05,
+        "K": 0.02,
+        "L": 0.04,
+        "M_N": 0.04,
+        "O-Q": 0.15,
+        "R-U": 0.05,
+    }
+    years = annual[["region", "year"]].set_axis(["geo", "time"], axis=1)
+    money = annual["nominal"]
+    before = money.groupby(annual["region"]).shift() * (1 + rates_of(annual) / 100)
+    units = {"CP_MEUR": money, "CP_MNAC": money, "PYP_MNAC": before}
+    cells = [
+        years.assign(nace_r2=sector, unit=unit, value=share * x)
+        for sector, share in regional.items()
+        for unit, x in units.items()
+    ]
+    abroad = cells[0].head(1).assign(geo="XK00", nace_r2="J")
+    quarters = pd.DataFrame({"geo": annual["region"].iloc[0][:2], "time": national["period"]})
+    places = {"": 1.0, "1": 0.6, "2": 0.4}
+    return {
+        "nama_10r_3gva": pd.concat([*cells, abroad]),
+        "namq_10_a10": pd.concat(
+            quarters.assign(nace_r2=sector, s_adj="SCA", unit=unit, value=share * national[column])
+            for sector, share in nationwide.items()
+            for unit, column in (("CLV20_MEUR", "volume"), ("CP_MEUR", "nominal"))
+        ),
+        "nama_10r_3gdp": pd.concat(
+            years.assign(geo=years["geo"] + n, value=share * money) for n, share in places.items()
+        ),
+        "nama_10r_3popgdp": pd.concat(
+            years.assign(geo=years["geo"] + n, value=share * 500) for n, share in places.items()
+        ),
+    }
+
+
 def ine_tables(annual, national, indicators):
     """Spain's tables, by a word of the request. The regional accounts also list other places."""
     names = countries()["ES"].names | {"ES": "Total Nacional"}

@@ -8,9 +8,11 @@ import ssl
 import subprocess
 import threading
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from regional_gdp.accounts.optional import panel
 from regional_gdp.cli import main
 from regional_gdp.errors import InputError
 from regional_gdp.inputs import SourceFile
@@ -23,6 +25,7 @@ from regional_gdp.workflows.fetching import fetch, list_path, national_news
 from regional_gdp_tests.workflows.publishers import (
     INE_TABLES,
     eurostat_accounts,
+    eurostat_detail,
     ine_tables,
     jsonstat,
     local_project,
@@ -45,6 +48,7 @@ def economy():
 def publications(economy, codes=CODES):
     annual = economy["annual"].replace({"region": codes}).drop(columns="provisional")
     replies = eurostat_accounts(annual, economy["national"], codes["R1"][:2])
+    replies |= eurostat_detail(annual, economy["national"])
     if codes is not CODES:
         return replies
     series = economy["indicators"].replace({"region": codes})
@@ -71,13 +75,26 @@ def server(economy, waits):
 
 @pytest.fixture
 def project(tmp_path, server):
-    return local_project(tmp_path, "spain", server.server_port)
+    """Spain's list without its optional tables, which are slow to merge."""
+    project = local_project(tmp_path, "spain", server.server_port)
+    return without_detail(project)
 
 
 @pytest.fixture
-def portugal(tmp_path, server, economy):
+def detailed(tmp_path, server, economy):
     server.replies = publications(economy, PORTUGAL)
     return local_project(tmp_path, "PT", server.server_port)
+
+
+@pytest.fixture
+def portugal(detailed):
+    return without_detail(detailed)
+
+
+def without_detail(project):
+    path = list_path(project)
+    path.write_text(path.read_text("utf-8").partition("# The optional tables")[0], "utf-8")
+    return project
 
 
 def fetched(project, vintage=VINTAGE, **options):
@@ -93,7 +110,8 @@ def assert_same_growth(volume, economy, codes):
 
 
 @pytest.mark.slow
-def test_fetch_then_run_gives_a_release(project, server, economy):
+def test_fetch_then_run_gives_a_release(tmp_path, server, economy):
+    project = local_project(tmp_path, "spain", server.server_port)
     no_news = ["fetch", "--series", "national"]
     for command in (["fetch", "spain", "--vintage", VINTAGE], no_news, ["run", "--no-report"]):
         with pytest.raises(SystemExit) as ended:
@@ -105,6 +123,7 @@ def test_fetch_then_run_gives_a_release(project, server, economy):
     inputs = check_vintage(project, VINTAGE).inputs
     industry = economy["indicators"].query("region == 'R3' and indicator == 'industry'")["value"]
     assert inputs.series["ES23", "IPI"].tolist() == industry.tolist()
+    assert all(map(project.release(VINTAGE).has, ("value_added", "subregion_gdp", "per_head")))
     assert inputs.meta.keys() == INE_TABLES.keys()
     assert_same_growth(inputs.volume, economy, CODES)
     assert inputs.nominal.sum(axis=None) == pytest.approx(economy["annual"]["nominal"].sum())
@@ -131,6 +150,28 @@ def test_any_member_states_accounts_come_from_eurostat(portugal, server, economy
     assert inputs.nation == "PT"
     assert inputs.national["volume"].tolist() == economy["national"]["volume"].tolist()
     assert notes["downloads.closed_code"]["regions"] == ("PT16",)
+
+
+@pytest.mark.slow
+def test_sectors_provinces_and_people_are_fetched_too(detailed, economy):
+    inputs, notes = fetched(detailed)
+    assert "services.not_fetched" not in notes
+    cells = inputs.annual_sectors
+    assert set(cells["sector"]) == {"A", "B-E", "F", "G-J", "K-N", "O-U"}
+    assert_same_growth(panel(cells[cells["sector"] == "F"], "volume"), economy, PORTUGAL)
+    assert inputs.national_sectors.dropna()["sector"].nunique() == 10
+    assert set(inputs.subregions.query("parent == 'PT11'")["region"]) == {"PT111", "PT112"}
+    assert inputs.population.groupby("region")["population"].max()["PT111"] == 300_000
+    assert fetch(detailed, vintage=LATER)[1].tables == ()
+
+
+@pytest.mark.slow
+def test_an_optional_table_that_would_not_read_is_left_out_whole(detailed, server):
+    table = server.replies["namq_10_a10"]
+    table["value"] *= np.where(table["nace_r2"] == "L", -1, 1)
+    inputs, notes = fetched(detailed)
+    assert inputs.national_sectors is None and inputs.annual_sectors is not None
+    assert notes["services.not_fetched"].indicator.startswith("national_sectors")
 
 
 SERVED = {

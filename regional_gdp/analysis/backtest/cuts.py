@@ -9,15 +9,13 @@ import pandas as pd
 
 from regional_gdp.accounts.optional import OPTIONAL_TABLES, OptionalTable, given_tables, until
 from regional_gdp.accounts.tables import Inputs
-from regional_gdp.analysis.backtest.options import AS_PUBLISHED, BASELINE
+from regional_gdp.analysis.backtest.options import AS_PUBLISHED, BASELINE, FLASH_DAYS
 from regional_gdp.errors import InputError
 from regional_gdp.notes import Note
 from regional_gdp.pipeline.settings import RefreshSettings, Settings
 from regional_gdp.pipeline.settings_file import as_published, parse_settings, with_method
 from regional_gdp.pipeline.stages.raw_indicators import SeriesKey
 
-# The national flash comes out this many days after its quarter ends.
-FLASH_DAYS = 30
 # On the day of the flash, this leaves two of the quarter's months, and no quarterly figure.
 DEFAULT_LAG_DAYS = 45
 

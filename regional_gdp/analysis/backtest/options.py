@@ -8,6 +8,8 @@ from regional_gdp.estimators import METHODS, estimators
 BASELINE = "national"
 # It follows a method's name in the scores.
 AS_PUBLISHED = " as published"
+# The national flash comes out this many days after its quarter ends.
+FLASH_DAYS = 30
 EXERCISES = ("annual", "past", "flash")
 VINTAGES = ("auto", "stored", "pseudo")
 
@@ -65,6 +67,11 @@ class BacktestOptions:
             problems.append(f"{self.flash_quarters} flash quarters are asked for. Give 1 or more.")
         if not 0 <= self.annual_lag_days <= 1000:
             problems.append(f"The annual lag is {self.annual_lag_days} days. Give 0 to 1000.")
+        if self.lag_days.get("quarterly", FLASH_DAYS + 1) <= FLASH_DAYS:
+            problems.append(
+                "With that lag, a quarter's official figure is out by its flash, and would be "
+                f"scored on itself. Give quarterly a lag of over {FLASH_DAYS} days."
+            )
         if problems:
             raise InputError(*problems)
 

@@ -5,8 +5,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.optional import panel
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.growth import KEY, log_growth, tidy
+from regional_gdp.notes import Note
 
 CASE_COLUMNS = [
     *("exercise", "measure", "horizon", "method", "vintage", "period", "year", "shock", "region"),
@@ -21,6 +23,23 @@ def known_outcomes(inputs: Inputs, truth: pd.DataFrame | None) -> pd.DataFrame:
     if truth is not None:
         tables += [tidy(measure, outcome=log_growth(truth, measure)) for measure in ("qoq", "yoy")]
     return pd.concat(tables)[[*KEY, "outcome"]]
+
+
+def official_truth(inputs: Inputs) -> tuple[pd.DataFrame | None, list[Note]]:
+    """With no truth file, the institutes' own levels are the outcome for their regions."""
+    if inputs.quarterly is None or (levels := inputs.quarterly.dropna(subset="volume")).empty:
+        return None, []
+    return panel(levels, "volume"), [Note("quarters.as_outcome", regions=set(levels["region"]))]
+
+
+def without_the_given(cases: pd.DataFrame, inputs: Inputs) -> tuple[pd.DataFrame, list[Note]]:
+    """A past quarter that the estimate was given is no test of it."""
+    if inputs.quarterly is None:
+        return cases.reset_index(drop=True), []
+    official = pd.MultiIndex.from_frame(inputs.quarterly[["region", "period"]].astype(str))
+    given = pd.MultiIndex.from_frame(cases[["region", "period"]].astype(str)).isin(official)
+    kept = cases[~(given & (cases["exercise"] == "past"))]
+    return kept.reset_index(drop=True), [Note("quarters.in_a_backtest")]
 
 
 def make_cases(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from regional_gdp.analysis.backtest.cuts import leave_out, method_settings
 from regional_gdp.analysis.backtest.growth import estimated_growth
-from regional_gdp.analysis.backtest.options import BacktestOptions
+from regional_gdp.analysis.backtest.options import BASELINE, BacktestOptions
 from regional_gdp.analysis.backtest.origins import Origin
 from regional_gdp.balancing import require_passed
 from regional_gdp.errors import CheckError, InputError, RegionalGdpError
@@ -46,6 +46,7 @@ def replay(
         except InputError as error:
             trouble["backtest.none_ran", ""][origin.vintage] = _cause(error)
             continue
+        bare = leave_out(inputs, ["quarterly"])
         for method, own in methods.items():
             if lacking := [name for name in own.estimator.needs if getattr(inputs, name) is None]:
                 if set(options.methods) != set(METHODS):  # It was asked for by name.
@@ -53,7 +54,7 @@ def replay(
                     trouble["backtest.did_not_run", method][origin.vintage] = cause
                 continue
             try:
-                run = run_stages(inputs, own, runner.aside())
+                run = run_stages(bare if method == BASELINE else inputs, own, runner.aside())
             except InputError as error:
                 trouble["backtest.did_not_run", method][origin.vintage] = _cause(error)
                 continue

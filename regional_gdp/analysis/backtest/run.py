@@ -17,7 +17,12 @@ from regional_gdp.analysis.backtest.origins import (
     stored_origins,
     year_end_origins,
 )
-from regional_gdp.analysis.backtest.outcomes import known_outcomes, make_cases
+from regional_gdp.analysis.backtest.outcomes import (
+    known_outcomes,
+    make_cases,
+    official_truth,
+    without_the_given,
+)
 from regional_gdp.analysis.backtest.outside import compare_outside
 from regional_gdp.analysis.backtest.replay import replay
 from regional_gdp.analysis.backtest.scores import YEARS_FOR_A_VERDICT, score
@@ -90,6 +95,7 @@ def backtest(
     cuts.require_indicators(options.without, inputs)
     settings, notes = cuts.without_hindsight(settings)
     quoted = set() if outside is None else set(outside["period"][outside["measure"] != "annual"])
+    truth, taken = official_truth(inputs) if truth is None else (truth, [])
     origins, remarks = _usable_stored(inputs, stored or {}, options, quoted)
     if not (from_store := bool(origins)):
         origins, assumed = _pseudo_origins(inputs, options, truth is not None, quoted)
@@ -110,9 +116,9 @@ def backtest(
     outcomes = known_outcomes(latest, truth)
     cases = make_cases(estimates, outcomes, latest, shock_years)
     chosen = cases["exercise"].replace("revision", "flash").isin(options.exercises)
-    cases = cases[chosen].reset_index(drop=True)
-    _require_something(len(cases), inputs, replayed.notes)
-    notes += [*remarks, *replayed.notes, *_provisional(latest, cases)]
+    cases, given = without_the_given(cases[chosen], cuts.leave_out(latest, options.without))
+    _require_something(len(cases), inputs, [*replayed.notes, *given])
+    notes += [*taken, *given, *remarks, *replayed.notes, *_provisional(latest, cases)]
     compared = None
     if outside is not None:
         compared, remarks = compare_outside(outside, estimates, outcomes, latest, shock_years)

@@ -67,18 +67,29 @@ class RateFit:
         links = 1.0 * ((time > rates.start[:, None]) & (time <= rates.end[:, None]))
         years = np.clip(self._years[:, None] + 1 - time / per_year, 0, 1)
         whole = np.vstack([years, links[self._exact]])
+        # The first rates on the year reach back to quarters of which the institute says nothing.
+        # They may give too, or their whole disagreement would be put in those quarters.
+        opening = (rates.end - rates.start > 1) & ~np.isin(rates.start, rates.end) & ~self._exact
+        slack = np.eye(official.sum() + len(whole), official.sum())[:, opening[official]]
         rows = np.block([[links[official], 0 * links[official]], [whole, whole]])
+        rows = np.hstack([rows, slack])
         usual = np.sqrt(np.r_[_LEVEL**2, variance[1:]])
+        giving = np.r_[usual, np.sqrt(links[opening] @ variance)]
         short = rates.growth - rates.of_path(path)
         gaps = np.r_[short[official], np.zeros(len(years)), short[self._exact]]
 
-        steps = _smallest(rows, usual, _AGREEING)
-        covered = links[official].any(axis=0)
-        spent = (steps @ gaps).reshape(2, -1) / usual
-        to_institute, to_accounts = (spent[:, covered] ** 2).sum(axis=1)
+        def smallest(freedom: float) -> Array:
+            """For any gaps in the rows, the least steps `u` and `w` that close them."""
+            scale = np.r_[usual, giving * np.sqrt(freedom)]
+            steps = scale[:, None] * np.linalg.pinv(rows * scale, rcond=1e-12)
+            return np.asarray(steps[: 2 * len(path)].reshape(2, len(path), -1))
+
+        steps = smallest(_AGREEING)
+        spent = (steps @ gaps / usual)[:, links[official].any(axis=0)]
+        to_institute, to_accounts = (spent**2).sum(axis=1)
         if to_accounts > _AGREEING * to_institute > 0 and not rates.is_target.any():
-            steps = _smallest(rows, usual, min(to_accounts / to_institute, 1.0))
-        gain = steps.reshape(2, len(path), -1).sum(axis=0).cumsum(axis=0)
+            steps = smallest(min(to_accounts / to_institute, 1.0))
+        gain = steps.sum(axis=0).cumsum(axis=0)
         self.path = path + gain @ gaps
         self._gain = gain[:, official.sum() :]
 
@@ -95,9 +106,3 @@ class RateFit:
                 break
             self.path = self.path + self._gain @ gaps
         return bool(np.abs(gaps).max() < 1e-11)
-
-
-def _smallest(rows: Array, usual: Array, freedom: float) -> Array:
-    """The matrix that gives, for any gaps in the rows, the least steps that close them."""
-    scale = np.r_[usual, usual * np.sqrt(freedom)]
-    return scale[:, None] * np.linalg.pinv(rows * scale, rcond=1e-12)

@@ -18,9 +18,15 @@ from regional_gdp.inputs.downloads.optional import (
     series_of,
     write_optional,
 )
+from regional_gdp.inputs.downloads.region_matching import NotInDownload
 from regional_gdp.inputs.downloads.sources import Source
 from regional_gdp.inputs.downloads.splicing import kept_outside, refuse_other_series
-from regional_gdp.inputs.downloads.volumes import as_levels, note_value_added
+from regional_gdp.inputs.downloads.volumes import (
+    as_levels,
+    at_current_prices,
+    growth_on_the_year_before,
+    note_value_added,
+)
 from regional_gdp.inputs.files import SourceFile
 from regional_gdp.inputs.layout.columns import Table
 from regional_gdp.inputs.publishers import Download
@@ -53,6 +59,13 @@ class Draft:
         self._changed: set[str] = set()
         self._new_names: dict[str, str] = {}
         self._sources: dict[str, str] = {}  # of official quarters, by region
+
+    def copy(self) -> "Draft":
+        """A draft to try a merge on, which leaves this one as it is."""
+        reading = replace(self.reading, problems=[], notes=[*self.reading.notes])
+        other = Draft(self.files | self.changed_files(), reading)
+        other.brought = {series: set(starts) for series, starts in self.brought.items()}
+        return other
 
     def _quietly(self, table: str) -> Reading:
         """For a table that is held: its problems count, but its notes were told before."""
@@ -134,7 +147,7 @@ class Draft:
     def merge(self, download: Download, source: Source, file: str, *, whole: bool = False) -> str:
         """Put a source's series in place of those held, and say what it brought.
 
-        With `whole`, nothing held of them is kept. If it is refused, the draft stays as it was.
+        With `whole`, nothing held of them is kept.
         """
         if source.series in self._meta and not source.kind:
             source = source.model_copy(update={"kind": self._meta[source.series].kind})
@@ -145,8 +158,18 @@ class Draft:
         if source.table == "subregions":
             self.records("subregions")  # Reading them later would make the gazetteer forget.
             learn_subregions(download, source, gazetteer)
-        sources = series_of(download, source, file)
-        return "\n".join(self._merge(download, own, file, whole) for own in sources)
+        said, absent = [], {}
+        for own in series_of(download, source, file):
+            try:
+                said.append(self._merge(download, own, file, whole))
+            except NotInDownload as error:
+                absent[own.series.split(".")[1]] = error
+        if not said:
+            raise next(iter(absent.values()))
+        if absent:
+            fields = {"indicator": source.series, "sectors": list(absent)}
+            self.reading.of(file).note("downloads.lacks_sectors", None, **fields)
+        return "\n".join(said)
 
     def _merge(self, download: Download, source: Source, file: str, whole: bool) -> str:
         reading = Reading(self.reading.options, file)
@@ -197,10 +220,15 @@ class Draft:
         if gazetteer and source.table in ("subregions", "annual_sectors", "quarterly"):
             wanted = gazetteer.parents if source.table == "subregions" else gazetteer.names
             new = new[new["region"].isin(list(wanted))]
-        if source.table == "annual" and source.only:
+        if source.current_prices:
+            current = take(download, at_current_prices(source), gazetteer, reading)[0]
+            new = growth_on_the_year_before(new, current)
+        if source.table in ("annual", "subregions") and source.only:
             new = _current_regions(new, set(held["region"]), reading)
         if new.empty:
-            raise InputError(Note("downloads.no_regions", file=reading.file, series=source.series))
+            raise NotInDownload(
+                Note("downloads.no_regions", file=reading.file, series=source.series)
+            )
         if source.table in ("annual", "national", "quarterly", "subregions"):
             note_value_added(new, source, reading)
         elif source.request and source.kind and set(new["region"]) == {self._nation()}:

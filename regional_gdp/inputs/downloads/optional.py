@@ -76,6 +76,10 @@ def series_of(download: Download, source: Source, file: str) -> list[Source]:
     labels = [x for x in download.labels[dimension].unique() if x and fold(x) not in TOTALS]
     spelled = {fold(name): x for x in labels for name in (x, download.name_of(dimension, x) or x)}
     named = {x: spelled.get(fold(x.removeprefix(f"{dimension}="))) for x in source.where}
+    if any(named.values()):  # Beside sectors, a label that is nowhere is a sector that it lacks.
+        held = {fold(x) for _, column in download.labels.items() for x in column.unique()}
+        held |= {fold(name) for names in download.names.values() for name in names.values()}
+        named |= {x: x for x, y in named.items() if not y and "=" not in x and fold(x) not in held}
     others = tuple(condition for condition, label in named.items() if label is None)
     return [
         source.model_copy(

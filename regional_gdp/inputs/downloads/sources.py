@@ -45,6 +45,7 @@ class Source(BaseModel):
     fallback: bool = False
     where: tuple[str, ...] = ()
     prefer: tuple[Annotated[str, Field(pattern=".=.")], ...] = ()
+    current_prices: str = Field(default="", pattern="^$|.=.")
     scale: float = Field(default=1, gt=0, allow_inf_nan=False)
     fixed: dict[str, str] = {}
     layout: Layout = UNSTATED

@@ -30,7 +30,7 @@ def as_levels(
     levels, chained, cut = [], [], []
     for region, own in figures.sort_values("start").groupby("region"):
         words = fold(own["words"].iloc[0])
-        if not _are_rates(own["value"].to_numpy(), words):
+        if not (source.current_prices or _are_rates(own["value"].to_numpy(), words, source)):
             levels.append(own)
             continue
         months = int(own["months"].iloc[0])
@@ -50,18 +50,34 @@ def as_levels(
         scales = (known / index).dropna()
         levels.append(own.assign(value=index * (scales.iloc[0] if len(scales) else 1)))
         chained.append(region or source.series)
-    if chained:
+    if chained and not source.current_prices:
         reading.note("downloads.rates_chained", indicator=source.series, regions=chained)
     if cut:
         reading.note("downloads.rates_with_gap", indicator=source.series, regions=cut)
     return pd.concat(levels, ignore_index=True)
 
 
-def _are_rates(values: np.ndarray, words: str) -> bool:
+def at_current_prices(source: Source) -> Source:
+    """The same slice as one that is at the previous year's prices, but at each year's own."""
+    dimension = source.current_prices.partition("=")[0] + "="
+    others = (condition for condition in source.where if not condition.startswith(dimension))
+    return source.model_copy(update={"where": (*others, source.current_prices)})
+
+
+def growth_on_the_year_before(figures: pd.DataFrame, current: pd.DataFrame) -> pd.DataFrame:
+    """A year at the previous year's prices, over that year at its own, is its growth in volume."""
+    before = current[["region"]].assign(start=current["start"] + YEAR, before=current["value"])
+    both = figures.merge(before).query("value > 0 and before > 0")
+    return both.assign(value=100 * (both["value"] / both["before"] - 1))
+
+
+def _are_rates(values: np.ndarray, words: str, source: Source) -> bool:
     if np.abs(values).max() >= _LARGEST_RATE:
         return False
     if _RATE.search(words):
         return True
+    if source.table.endswith("sectors"):  # A tiny cell is small and erratic too.
+        return False
     moves = np.abs(np.diff(values))
     return len(moves) > 1 and bool(np.median(moves) > _ERRATIC * np.median(np.abs(values)))
 

@@ -9,12 +9,13 @@ A family of sheets is two files of one name here, and a line below:
 from collections.abc import Callable
 
 from regional_gdp.report.publication import Publication
-from regional_gdp.report.sheets import drivers, finer, gdp, notes, sectors
+from regional_gdp.report.sheets import drivers, finer, gdp, notes, official, sectors
 from regional_gdp.report.sheets.layout import Layout, Sheet
 
 FAMILIES: dict[str, Callable[[Layout], list[Sheet]]] = {
     "gdp": gdp.sheets,
     "drivers": drivers.sheets,
+    "official": official.sheets,
     "sectors": sectors.sheets,
     "finer": finer.sheets,
     "notes": notes.sheets,
