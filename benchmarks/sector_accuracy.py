@@ -185,7 +185,7 @@ def main() -> None:
     for name in given.tables:
         table = TABLES[name](study)
         print(f"{name}\n\n{table}\n", flush=True)
-        if given.update:
+        if given.update and name != "sector-noise":  # The page has it as a sentence.
             update(given.update, name, table)
 
 

@@ -15,7 +15,7 @@ from regional_gdp.estimators.interface import ANNUAL_ACCOUNTS, Evidence, Part, P
 from regional_gdp.estimators.shrinkage.weights import forecast_weights
 from regional_gdp.notes import Note
 from regional_gdp.sectors.accounts import SectorAccounts
-from regional_gdp.sectors.mix import mix_by_sector
+from regional_gdp.sectors.mix import agreement, mix_by_sector
 
 Estimate = Callable[[Evidence], Paths]
 
@@ -46,7 +46,8 @@ def around_the_mix(
     estimate: Estimate, evidence: Evidence, accounts: SectorAccounts, own_shocks: bool = False
 ) -> Paths:
     volume, nation = evidence.inputs.volume, evidence.nation
-    by_sector = mix_by_sector(accounts)
+    trust = agreement(accounts)
+    by_sector = trust * mix_by_sector(accounts)
     if not own_shocks:
         nation = replace(
             nation, variance=_shocks_left(nation.variance, by_sector.sum(axis=2), evidence.latest)
@@ -54,6 +55,7 @@ def around_the_mix(
     walk = Walk(volume, nation.volume, nation.variance.to_numpy())
     weight = _weight(walk, by_sector.sum(axis=2).cumsum(axis=0))
     by_sector *= weight
+    weight *= trust
     level = np.exp(by_sector.sum(axis=2).cumsum(axis=0))
 
     net = replace(evidence.inputs, volume=volume / walk.annual_means(level))

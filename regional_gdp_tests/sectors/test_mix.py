@@ -89,6 +89,17 @@ def test_the_record_takes_the_weight_off_sectors_that_are_noise():
     assert error(result) < 1.03 * error(release(gdp_only(), "national"))
 
 
+def test_tables_that_have_nothing_in_common_move_no_figure():
+    given = tables()
+    nation = given["national_sectors"]
+    nation["sector"] = nation["sector"].replace(
+        dict(zip(country.SECTORS, country.SECTORS[::-1], strict=True))
+    )
+    mislabelled, without = (run(own, method="pooled") for own in (given, gdp_only()))
+    assert weight(mislabelled) == 0
+    assert_allclose(mislabelled.balanced.values, without.balanced.values, rtol=1e-9)
+
+
 def test_forecasts_move_no_estimate():
     given = tables()
     given["national_sectors"] = given["national_sectors"].query("period < '2024Q2'")
