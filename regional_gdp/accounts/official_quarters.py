@@ -72,8 +72,9 @@ class OfficialQuarters:
 def official_quarters(
     inputs: Inputs, settings: QuarterlySettings, confirmations: Sequence[Confirmation] = ()
 ) -> OfficialQuarters:
+    unused = {own: own.unused for own in confirmations if own.table == TABLE}
     if inputs.quarterly is None:
-        return OfficialQuarters()
+        return OfficialQuarters(notes=tuple(unused.values()))
     rows, notes = _within_the_estimate(inputs.quarterly, inputs)
     nation = inputs.national["volume"]
     level, variance = np.log(nation), shock_variance(nation).cumsum()
@@ -83,6 +84,8 @@ def official_quarters(
     def doubted(doubt: Note, periods: pd.Index) -> bool:
         vouched = [c for c in confirmations if c.covers(TABLE, doubt.region, "", periods)]
         notes.append(vouched[0].note(doubt) if vouched else doubt)
+        for own in vouched:
+            unused.pop(own, None)
         return not vouched
 
     for region, own in rows.groupby("region"):
@@ -105,6 +108,7 @@ def official_quarters(
         rates[use] += _constraints(region, links, own["source"].iloc[-1] if len(own) else "")
         kept.append(own.assign(use=use))
     table = pd.concat(kept) if kept else None
+    notes += unused.values()
     return OfficialQuarters(tuple(rates["bind"]), tuple(rates["compare"]), table, tuple(notes))
 
 

@@ -15,7 +15,7 @@ from regional_gdp.pipeline.finer.per_head import per_head
 from regional_gdp.pipeline.finer.subregions import Subregions, estimate_subregions
 from regional_gdp.store.runner import Runner
 
-Path = list[tuple[str, pd.DataFrame | None]]
+Steps = list[tuple[str, pd.DataFrame | None]]
 
 
 def explain_finer(before: Side, after: Side, runner: Runner) -> dict[str, pd.DataFrame]:
@@ -48,7 +48,7 @@ def _estimated(side: Side, runner: Runner) -> Subregions:
     return estimate_subregions(run, side.settings, runner, side.kept)
 
 
-def _to_new_subregions(before: Side, run: Run, runner: Runner) -> Path:
+def _to_new_subregions(before: Side, run: Run, runner: Runner) -> Steps:
     """Under the later regions: the earlier subregions, and then their later annual figures."""
     earlier = before.inputs
     inputs = replace(
@@ -56,7 +56,7 @@ def _to_new_subregions(before: Side, run: Run, runner: Runner) -> Path:
         subregion_series=earlier.subregion_series,
         subregion_meta=earlier.subregion_meta,
     )
-    path: Path = []
+    path: Steps = []
     for cause, table in (("parent", earlier.subregions), ("subregions", inputs.subregions)):
         assert table is not None
         if path and table.equals(earlier.subregions):
@@ -71,7 +71,7 @@ def _to_new_subregions(before: Side, run: Run, runner: Runner) -> Path:
     return path
 
 
-def _split(start: pd.DataFrame | None, path: Path) -> pd.DataFrame:
+def _split(start: pd.DataFrame | None, path: Steps) -> pd.DataFrame:
     if start is None or (end := path[-1][1]) is None:
         return pd.DataFrame()
     before, after = growth_rates(start).align(growth_rates(end), join="inner")

@@ -112,6 +112,9 @@ def test_a_seasonal_series_is_a_doubt_and_not_bound_until_confirmed(plain):
     vouched = [{"table": "quarterly", "region": "R2", "reason": "Harvests"}]
     tables = with_quarters(quarterly, confirmations=vouched)
     assert not doubts(tables) and of(tables, "R2")["source"]["2025Q3"] == "Institute"
+    assert "screening.nothing_to_confirm" not in set(tables["notes"]["code"])
+    sound = with_quarters(truth(["R2"]), confirmations=vouched)
+    assert "screening.nothing_to_confirm" in set(sound["notes"]["code"])
 
 
 @pytest.mark.filterwarnings("error")

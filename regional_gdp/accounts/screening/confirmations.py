@@ -46,6 +46,12 @@ class Confirmation:
             p.start_time <= last.end_time and first.start_time <= p.end_time for p in periods
         )
 
+    @property
+    def unused(self) -> Note:
+        """What the release says if it answers no doubt."""
+        what = self.indicator or self.table
+        return Note("screening.nothing_to_confirm", self.period or "", what, self.region or "")
+
     def note(self, doubt: Note) -> Note:
         """What the release says in place of the doubt."""
         return Note(

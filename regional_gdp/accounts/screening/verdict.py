@@ -73,11 +73,8 @@ def screen(
             if told[-1].doubt:
                 slips[key].append(slip)
     notes = [*locate(notes, stage="inputs"), *sorted(told, key=lambda n: n.period, reverse=True)]
-    notes += [
-        Note("screening.nothing_to_confirm", c.period or "", c.indicator or c.table, c.region or "")
-        for c in confirmations
-        if c not in used
-    ]
+    # Official quarters are screened where they are bound.
+    notes += [c.unused for c in confirmations if c not in used and c.table != "quarterly"]
     return Verdict(dict(slips), tuple(dict.fromkeys(notes)))
 
 
