@@ -4,7 +4,6 @@ from regional_gdp.indicators.deflation import deflate
 from regional_gdp.indicators.extension import extend
 from regional_gdp.indicators.frequency import average_stock, to_quarterly
 from regional_gdp.indicators.linking import (
-    back_calculate,
     follow_growth,
     growth_of_others,
     remove_break,
@@ -22,7 +21,6 @@ __all__ = [
     "Selection",
     "annual_correlations",
     "average_stock",
-    "back_calculate",
     "combine",
     "deflate",
     "extend",

@@ -1,6 +1,6 @@
 """Making one continuous series: old bases, breaks and missing spans (METCAP, appendix A)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,6 @@ from regional_gdp.periods import span
 
 # A break is compared with the same time of year in this many of the nearest years.
 _COMPARISON_YEARS = 6
-_NEEDS_VALUES = "Back-calculation needs values in this region and in at least one other."
 
 
 def splice(series: pd.Series, old: pd.Series) -> tuple[pd.Series, tuple[Note, ...]]:
@@ -61,15 +60,6 @@ def remove_break(
     return series * np.where(before, ratio, 1), (note,)
 
 
-def back_calculate(
-    series: pd.Series, others: Iterable[pd.Series]
-) -> tuple[pd.Series, tuple[Note, ...]]:
-    """Fill a late start, and gaps, with the growth of the same indicator in `others`."""
-    if not (others := [other for other in others if other.notna().any()]):
-        raise InputError(_NEEDS_VALUES)
-    return follow_growth(series, growth_of_others(others)[-1])
-
-
 def growth_of_others(regions: Sequence[pd.Series]) -> list[pd.Series]:
     """For each series, the log growth of the rest together; and last, that of them all.
 
@@ -101,7 +91,7 @@ def follow_growth(series: pd.Series, growth: pd.Series) -> tuple[pd.Series, tupl
     Across a gap, the series' ratio to the path of that growth moves in a straight line.
     """
     if (series := observed_span(series)).empty:
-        raise InputError(_NEEDS_VALUES)
+        raise InputError("Back-calculation needs values in this region.")
     require_one_frequency([series, growth], "back-calculate from")
     periods = pd.period_range(min(growth.index[0], series.index[0]), series.index[-1])
     own, change = (part.reindex(periods).to_numpy() for part in (series, growth))

@@ -4,7 +4,7 @@ import pytest
 from pandas import Period
 
 from regional_gdp.errors import InputError
-from regional_gdp.indicators import back_calculate, growth_of_others, remove_break, splice
+from regional_gdp.indicators import follow_growth, growth_of_others, remove_break, splice
 from regional_gdp_tests.indicators.series import dated, seasonal_walk
 
 
@@ -52,6 +52,10 @@ def test_a_break_later_than_the_vintage_changes_nothing():
     mended, notes = remove_break(dated("2000Q1", [10, 30]), Period("2005Q2"))
     np.testing.assert_allclose(mended, [10, 30])
     assert "outside" in notes[0].reason
+
+
+def back_calculate(series, others):
+    return follow_growth(series, growth_of_others(others)[-1])
 
 
 def test_back_calculation_follows_the_others_as_they_come_and_go():

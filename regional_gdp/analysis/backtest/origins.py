@@ -1,7 +1,7 @@
 """The moments from which a backtest estimates: stored vintages, or cuts of the latest data."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -119,11 +119,20 @@ def stored_origins(stored: Mapping[str, Callable[[], Inputs]]) -> tuple[list[Ori
             continue
         quarter, last_year = inputs.national.index[-1], inputs.volume.index[-1]
         if 1 <= (ahead := quarter.ordinal - _q4(last_year.year).ordinal) <= MAX_QUARTERS_AHEAD:
-            origins.setdefault(quarter, Origin("flash", quarter, ahead, vintage, load, True))
+            blind = partial(_before_its_own_figure, load, quarter)
+            origins.setdefault(quarter, Origin("flash", quarter, ahead, vintage, blind, True))
         for years in range(1, min(ahead // 4, 2) + 1):
             origin = Origin("annual", last_year + years, years, vintage, load)
             origins.setdefault((last_year.year, years), origin)
     return list(origins.values()), notes
+
+
+def _before_its_own_figure(load: Callable[[], Inputs], quarter: pd.Period) -> Inputs:
+    """A vintage may hold an institute's figure for the very quarter that it is scored on."""
+    if (rows := (inputs := load()).quarterly) is None:
+        return inputs
+    earlier = rows[rows["period"] < quarter].reset_index(drop=True)
+    return replace(inputs, quarterly=earlier if len(earlier) else None)
 
 
 def _q4(year: int) -> pd.Period:

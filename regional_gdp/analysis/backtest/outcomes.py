@@ -5,10 +5,12 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from regional_gdp.accounts.official_quarters import official_quarters
 from regional_gdp.accounts.optional import panel
 from regional_gdp.accounts.tables import Inputs
 from regional_gdp.analysis.backtest.growth import KEY, log_growth, tidy
 from regional_gdp.notes import Note
+from regional_gdp.pipeline.settings import Settings
 
 CASE_COLUMNS = [
     *("exercise", "measure", "horizon", "method", "vintage", "period", "year", "shock", "region"),
@@ -25,11 +27,19 @@ def known_outcomes(inputs: Inputs, truth: pd.DataFrame | None) -> pd.DataFrame:
     return pd.concat(tables)[[*KEY, "outcome"]]
 
 
-def official_truth(inputs: Inputs) -> tuple[pd.DataFrame | None, list[Note]]:
-    """With no truth file, the institutes' own levels are the outcome for their regions."""
+def official_truth(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame | None, list[Note]]:
+    """With no truth file, the institutes' own levels are the outcome for their regions.
+
+    A series that is doubted, as one that is still seasonal, is no outcome.
+    """
     if inputs.quarterly is None or (levels := inputs.quarterly.dropna(subset="volume")).empty:
         return None, []
-    return panel(levels, "volume"), [Note("quarters.as_outcome", regions=set(levels["region"]))]
+    notes = official_quarters(inputs, settings.quarterly, settings.confirmations).notes
+    doubts = [note for note in notes if note.doubt]
+    if (levels := levels[~levels["region"].isin([doubt.region for doubt in doubts])]).empty:
+        return None, doubts
+    taken = Note("quarters.as_outcome", regions=set(levels["region"]))
+    return panel(levels, "volume"), [taken, *doubts]
 
 
 def without_the_given(cases: pd.DataFrame, inputs: Inputs) -> tuple[pd.DataFrame, list[Note]]:

@@ -95,7 +95,8 @@ def backtest(
     cuts.require_indicators(options.without, inputs)
     settings, notes = cuts.without_hindsight(settings)
     quoted = set() if outside is None else set(outside["period"][outside["measure"] != "annual"])
-    truth, taken = official_truth(inputs) if truth is None else (truth, [])
+    latest = in_scope(inputs, settings)
+    truth, taken = official_truth(latest, settings) if truth is None else (truth, [])
     origins, remarks = _usable_stored(inputs, stored or {}, options, quoted)
     if not (from_store := bool(origins)):
         origins, assumed = _pseudo_origins(inputs, options, truth is not None, quoted)
@@ -111,7 +112,6 @@ def backtest(
     shock_years = options.shock_years
     if shock_years is None:
         shock_years = find_shock_years(inputs.national["volume"])
-    latest = in_scope(inputs, settings)
     estimates = replayed.estimates[replayed.estimates["year"].map(options.scores)]
     outcomes = known_outcomes(latest, truth)
     cases = make_cases(estimates, outcomes, latest, shock_years)
