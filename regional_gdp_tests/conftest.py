@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from regional_gdp.notes import Note
 from regional_gdp.notes.wording import LANGUAGES
+from regional_gdp_tests import reference
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -30,6 +31,14 @@ def shared():
     if not (SHARED / "reference").is_dir():
         pytest.skip("needs the real data and reference outputs in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference_folder(request):
+    """Other programs' outputs on "simulated" or on "real" series, as the test's parameter says."""
+    if request.param == "real":
+        return request.getfixturevalue("shared") / "reference"
+    return reference.FOLDER
 
 
 @pytest.fixture(scope="session", autouse=True)

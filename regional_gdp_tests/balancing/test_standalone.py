@@ -9,29 +9,41 @@ from numpy.testing import assert_allclose
 from regional_gdp.balancing import balance
 from regional_gdp.errors import CheckError, InputError
 from regional_gdp_tests.balancing.economy import economy, yearly
+from regional_gdp_tests.reference import cases
 
 CASE = economy()
 SIZES = [40, 30, 20, 9.9, 0.1]
 PRELIMINARY, SUMS = CASE.preliminary * SIZES, 4 * CASE.volume * SIZES
 TOTAL = (CASE.truth * SIZES).sum(axis=1)
+FORMS = [(1, 0), (1, 0.5), (1, 1), (0.9, 1)]
 
 
-@pytest.mark.parametrize(("rho", "power"), [(1, 0), (1, 0.5), (1, 1), (0.9, 1)])
-def test_it_matches_jdemetra(shared, rho, power):
-    """JDemetra+ benchmarking 2.2.0, multiCholette, at the reference's tolerance of 1e-8."""
-    series, annual, total = (
-        pd.read_csv(shared / "reference" / f"balance_{name}.csv")
-        for name in ("series", "annual", "total")
+@pytest.mark.parametrize(
+    ("reference_folder", "form"), cases(FORMS, FORMS), indirect=["reference_folder"], ids=str
+)
+def test_it_matches_jdemetra(reference_folder, form):
+    """To 1e-8. The real case is multiCholette of JDemetra+ benchmarking 2.2.0, with a total.
+
+    In the simulated one, JDemetra+ 3.6.0 benchmarked each region alone, so their sum is the total.
+    """
+    rho, power = form
+    series, annual = (
+        pd.read_csv(reference_folder / f"balance_{name}.csv") for name in ("series", "annual")
     )
     series = series.pivot(index="period", columns="region")
+    expected = series[f"rho{rho}_lambda{power}"]
+    file = reference_folder / "balance_total.csv"
+    total = (
+        pd.read_csv(file, index_col="period")["value"] if file.exists() else expected.sum(axis=1)
+    )
     result = balance(
         series["preliminary"],
         annual.pivot(index="year", columns="region", values="value"),
-        total.set_index("period")["value"],
+        total,
         rho=rho,
         size_weighting=power,
     )
-    assert_allclose(result.values, series[f"rho{rho}_lambda{power}"], rtol=1e-8)
+    assert_allclose(result.values, expected, rtol=1e-8)
 
 
 def test_ras_matches_plain_alternate_scaling():

@@ -1,4 +1,9 @@
-"""Against R's tempdisagg 1.2.0, at the tolerances of the reference's README, and two manuals."""
+"""Against other programs, at the tolerances of each reference's README, and two manuals.
+
+R's tempdisagg 1.2.0 ran on the real series; tsdisagg 1.3.2 and JDemetra+ 3.6.0 on the simulated.
+"""
+
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -6,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from regional_gdp.disaggregation import disaggregate
+from regional_gdp_tests import reference
 
 from .samples import quarters, years
 
@@ -13,17 +19,18 @@ from .samples import quarters, years
 NEGATIVE_ROOT = "first_chow-lin-maxlog"
 
 
-@pytest.fixture(scope="module")
-def reference(shared):
-    def read(name):
-        texts = dict.fromkeys(["period", "target_start", "target_end"], str)
-        return pd.read_csv(shared / "reference" / f"disagg_{name}.csv", dtype=texts)
+def read(folder, name):
+    texts = dict.fromkeys(["period", "target_start", "target_end"], str)
+    return pd.read_csv(folder / f"disagg_{name}.csv", dtype=texts)
 
+
+@cache
+def recorded(folder):
     inputs = {
         name: pd.Series(rows.value.to_numpy(), pd.PeriodIndex(map(pd.Period, rows.period)))
-        for name, rows in read("inputs").groupby("series")
+        for name, rows in read(folder, "inputs").groupby("series")
     }
-    return inputs, read("cases"), read("series"), read("coefficients")
+    return inputs, read(folder, "cases"), read(folder, "series")
 
 
 def run(case, inputs, rho=None):
@@ -47,10 +54,14 @@ def run(case, inputs, rho=None):
     )
 
 
-@pytest.mark.parametrize("number", range(87))
-def test_each_tempdisagg_case_matches(reference, number):
-    inputs, cases, series, coefficients = reference
-    assert len(cases) == 87
+@pytest.mark.parametrize(
+    ("reference_folder", "number"),
+    reference.cases(range(13), range(87)),
+    indirect=["reference_folder"],
+)
+def test_each_recorded_case_matches(reference_folder, number):
+    inputs, cases, series = recorded(reference_folder)
+    assert len(cases) in (13, 87)
     case = cases.iloc[number]
     result = run(case, inputs)
     if pd.notna(case.truncated_rho):
@@ -63,8 +74,9 @@ def test_each_tempdisagg_case_matches(reference, number):
     assert result.values.index.astype(str).tolist() == expected.period.tolist()
     rounded = case.method == "denton" and case.h == 2
     assert_allclose(result.values, expected.value, rtol=1e-5 if rounded else 1e-7)
-    if case.method.startswith("denton"):
-        return
+    if case.method.startswith("denton") or reference_folder == reference.FOLDER:
+        return  # Only tempdisagg reports a regression's statistics.
+    coefficients = read(reference_folder, "coefficients")
     terms = coefficients[coefficients.case == case.case].set_index("term")[["coefficient", "se"]]
     pd.testing.assert_frame_equal(result.coefficients[["coefficient", "se"]], terms, rtol=1e-7)
     assert_allclose(
@@ -75,8 +87,8 @@ def test_each_tempdisagg_case_matches(reference, number):
     assert_allclose([result.aic, result.bic], [case.aic, case.bic], atol=1e-7)
 
 
-def test_where_the_sign_of_rho_is_unknown_the_positive_root_beats_tempdisaggs_zero(reference):
-    inputs, cases, *_ = reference
+def test_where_the_sign_of_rho_is_unknown_the_positive_root_beats_tempdisaggs_zero(shared):
+    inputs, cases, _ = recorded(shared / "reference")
     case = cases.set_index("case").loc[NEGATIVE_ROOT]
     result = run(case, inputs)
     assert result.rho > 0.5
