@@ -17,11 +17,17 @@ from pathlib import Path
 # By name: the module, its function, and whether that takes the folder.
 PARTS = {
     "chain": ("whole_chain", "measure", True),
-    "reuse": ("whole_chain", "measure_reuse", True),
+    "reuse": ("routine", "measure_reuse", True),
+    "explained": ("routine", "measure_explained", True),
+    "drivers": ("routine", "measure_drivers", True),
+    "demo": ("routine", "measure_demo", False),
+    "backtest": ("routine", "measure_backtest", True),
+    "back_calculate": ("routine", "measure_back_calculation", False),
     "seasonal": ("seasonal", "measure", True),
     "tracker": ("tracker", "measure", True),
     "disaggregation": ("disaggregation", "measure", False),
     "cycles": ("cycles", "measure", False),
+    "counties": ("scale", "measure_counties", False),
     "scale": ("scale", "measure", False),
     "europe": ("scale", "measure_europe", False),
 }

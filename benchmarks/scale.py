@@ -7,9 +7,10 @@ from pathlib import Path
 from benchmarks.processes import COMMAND, cost
 from benchmarks.whole_chain import VINTAGE, project_of
 from regional_gdp.simulation import simulate
+from regional_gdp.simulation.surveys import SURVEYS
 
 SIZES = (190, 1900)
-EUROPE = 1200
+EUROPE, COUNTIES = 1200, 3100
 
 
 def simulated_folder(regions: int, folder: Path) -> Path:
@@ -40,6 +41,18 @@ def measure() -> dict[str, float]:
             results[f"{method}_{size}_release_megabytes"] = megabytes(out)
             results[f"{method}_{size}_store_megabytes"] = megabytes(store)
     return results
+
+
+def measure_counties() -> dict[str, float]:
+    """As many regions as the United States has counties, with every series back-calculated."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = simulated_folder(COUNTIES, Path(scratch) / "inputs")
+        settings = Path(scratch) / "settings.toml"
+        settings.write_text(
+            "".join(f"[indicators.{own.code}]\nback_calculate = true\n" for own in SURVEYS)
+        )
+        options = ("--out", Path(scratch) / "release", "--settings", settings, "--no-report")
+        return vars(cost(*COMMAND, "estimate", folder, *options))
 
 
 def measure_europe() -> dict[str, float]:

@@ -26,7 +26,10 @@ def require_one_frequency(parts: Iterable[pd.Series], action: str) -> None:
 
 def observed_span(series: pd.Series) -> pd.Series:
     """Every period from the first value to the last, in order."""
-    known = series.index[series.notna().to_numpy()]
+    index, values = series.index, series.to_numpy(dtype=float)
+    if len(values) and not np.isnan(values[[0, -1]]).any() and (np.diff(index.asi8) == 1).all():
+        return pd.Series(values, index.rename(None), name=series.name)
+    known = index[~np.isnan(values)]
     if known.empty:
         return series.iloc[:0].astype(float)
     return series.reindex(pd.period_range(known.min(), known.max())).astype(float)

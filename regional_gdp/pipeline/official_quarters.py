@@ -131,6 +131,8 @@ def sources(balance: Balance) -> pd.DataFrame:
 def settled(official: OfficialQuarters, balance: Balance, lag: int) -> pd.DataFrame:
     """Quarters by regions: whether the published growth over `lag` is an institute's."""
     values = balance.values
+    if not official.bound:
+        return pd.DataFrame(False, values.index, values.columns)
     known = known_growth(official.bound, values.index, lag).notna()
     known = known.reindex(columns=values.columns, fill_value=False)
     overruled = sources(balance) == ADJUSTMENT

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -43,8 +44,13 @@ def outlier_name(text: str) -> str:
 def outlier_regressor(name: str, index: pd.PeriodIndex) -> Array:
     """The effect of an outlier of size 1, such as ``LS 2008-12``, over the given periods."""
     kind, period = name.split()
-    elapsed = index.asi8 - pd.Period(period, index.freq).ordinal
+    elapsed = index.asi8 - _ordinal(period, index.freqstr)
     return _shape(kind, elapsed, periods_per_year(index))
+
+
+@lru_cache(maxsize=4096)
+def _ordinal(period: str, frequency: str) -> int:
+    return int(pd.Period(period, frequency).ordinal)
 
 
 def critical_value(length: int) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from math import exp, factorial, log
 
 import numpy as np
@@ -19,6 +20,8 @@ ROUGH, PRECISE = 0.5, 1e-4
 EXACT = 1e-7
 _MAX_STEPS = 40
 _NUDGE = 1e-6  # the step of numerical derivatives
+# Adding or dropping a regressor keeps the ARMA coefficients, and so their factorisation.
+_whitener = lru_cache(maxsize=8)(Whitener)
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ class RegArimaFit:
     def __init__(self, regression: RegArima, arima: Arima, columns: Array | None = None) -> None:
         self.regression, self.arima = regression, arima
         self.columns = regression.differenced(arima) if columns is None else columns
-        self.whitener = Whitener(arima, len(self.columns))
+        self.whitener = _whitener(arima, len(self.columns))
         white = self.whitener(self.columns)
         self._design = white[:, :-1]
         factor = _cholesky(self._design)

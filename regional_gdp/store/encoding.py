@@ -98,8 +98,9 @@ class _Writer:
         return ["index", self._column(index), self._name(index)]
 
     def _frame(self, frame: pd.DataFrame) -> list[Any]:
-        if set(frame.dtypes.to_numpy()) <= {np.dtype(float)}:
-            kind, data = "matrix", self._array(frame.to_numpy(dtype=float))
+        dtypes = set(frame.dtypes.to_numpy()) or {np.dtype(float)}
+        if dtypes in ({np.dtype(float)}, {np.dtype(bool)}):
+            kind, data = "matrix", self._array(frame.to_numpy(dtype=dtypes.pop()))
         else:
             kind, data = "frame", ["list", *(self._column(column) for _, column in frame.items())]
         return [kind, data, self._index(frame.index), self._index(frame.columns)]

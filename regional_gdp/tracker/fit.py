@@ -121,7 +121,7 @@ def fit_tracker(
         return _no_tracker(notes)
     if parameters is None:
         parameters = estimate_parameters(signals, principal=model == "static", shocks=shocks)
-    else:
+    elif not parameters.indicators.index.identical(signals.names):
         parameters = replace(parameters, indicators=parameters.indicators.loc[signals.names])
     volatility = _volatility(signals, parameters) if shocks else np.ones(len(signals.months))
     return _track(signals, parameters, volatility, model, notes)
@@ -145,17 +145,17 @@ def _check(panel: pd.DataFrame, model: str) -> None:
 def _covered_by(
     parameters: FactorParameters, panel: pd.DataFrame, interpolated: Collection[str]
 ) -> tuple[pd.DataFrame, list[Note]]:
-    frozen = parameters.indicators["interpolated"]
+    frozen = parameters.indicators["interpolated"].to_dict()
     covered = [name for name in panel if frozen.get(name) == (name in interpolated)]
     notes = [
         Note(code, indicator=name)
         for code, names in (
-            ("tracker.not_frozen", panel.columns.drop(covered)),
-            ("tracker.frozen_without_data", frozen.index.difference(panel.columns)),
+            ("tracker.not_frozen", set(panel) - set(covered)),
+            ("tracker.frozen_without_data", frozen.keys() - set(panel)),
         )
         for name in sorted(names)
     ]
-    return panel[covered], notes
+    return panel[covered] if notes else panel, notes
 
 
 def _track(
