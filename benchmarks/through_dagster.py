@@ -11,7 +11,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from regional_gdp.orchestration.assets.derived import RELEASE_TABLES
+from regional_gdp.orchestration.assets.tables import RELEASE_TABLES
 from regional_gdp.orchestration.factory import build_definitions
 from regional_gdp.orchestration.keys import BALANCED
 from regional_gdp.orchestration.partitions import project_regions, whole_vintage

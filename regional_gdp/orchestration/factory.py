@@ -11,6 +11,7 @@ from regional_gdp.orchestration.assets.inputs import input_assets
 from regional_gdp.orchestration.assets.other_builds import other_builds_asset
 from regional_gdp.orchestration.assets.overview import overview_asset
 from regional_gdp.orchestration.assets.regional import regional_assets
+from regional_gdp.orchestration.assets.tables import table_assets
 from regional_gdp.orchestration.automation import follow_through_sensor
 from regional_gdp.orchestration.jobs import ESTIMATE_REGIONS, RELEASE, WRITE_REPORT
 from regional_gdp.orchestration.partitions import (
@@ -38,6 +39,7 @@ def build_definitions(root: Path, settle_seconds: float = SETTLE_SECONDS) -> dg.
             regional_assets(region_partitions(regions), settings),
             balanced_asset(settings),
             *derived_assets(),
+            table_assets(),
             other_builds_asset(),
             overview_asset(),
         ]

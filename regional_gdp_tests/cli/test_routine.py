@@ -176,6 +176,7 @@ def test_estimate_imports_no_dagster(inputs):
     assert not modules & {"dagster", "statsmodels"}
 
 
+@pytest.mark.slow
 def test_between_releases_the_quarter_in_progress_is_shown_as_a_forecast(command, inputs, tmp_path):
     command("init", "p")
     (tmp_path / "p" / "regional-gdp.toml").write_text(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from regional_gdp.orchestration.assets import derived
+from regional_gdp.orchestration.assets import tables
 from regional_gdp.workflows import explaining
 from regional_gdp_tests.orchestration.deployment import checked, failure, shown
 from regional_gdp_tests.workflows.projects import FIRST, SECOND, set_settings
@@ -64,7 +64,7 @@ def test_a_report_needs_a_release(deployment):
 
 
 def test_a_table_of_the_release_becomes_an_asset_by_one_line(deployment, monkeypatch):
-    monkeypatch.setitem(derived.RELEASE_TABLES, "contributions", "Points of national growth.")
+    monkeypatch.setitem(tables.RELEASE_TABLES, "contributions", "Points of national growth.")
     deployment.reload()
     result = deployment.launch("__ASSET_JOB", SECOND, assets=["balanced_gdp", "contributions"])
     assert len(shown(result, "contributions")[SECOND]["latest_quarter"]) == 4

@@ -80,6 +80,7 @@ def test_after_a_failed_check_every_check_has_the_vintages_own_answer(released):
                 {"region": "R2", "indicator": "hotels", "period": "2025-11"},
             ),
             {(stage, "R2") for stage in STAGES},
+            marks=slow,
         ),
         pytest.param(
             ("national", "volume", 1.002, {"period": "2025Q4"}),

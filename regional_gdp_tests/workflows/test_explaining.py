@@ -163,6 +163,7 @@ def test_revisions_are_measured_against_the_last_signed_release_and_no_draft(pro
     assert measured_from(third) == as_signed(second)
 
 
+@pytest.mark.slow
 def test_a_correction_is_measured_against_the_signed_release_that_it_replaces(project):
     expected = as_signed(sign_release(project, FIRST, "The signer"))
     set_settings(project, "balancing.size_weighting = 1")

@@ -254,7 +254,13 @@ def test_a_kill_at_any_point_of_publishing_leaves_the_project_whole(project, tmp
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.parametrize("way", ["exchanged", "renamed twice", "from inside it"])
+@pytest.mark.parametrize(
+    "way",
+    [
+        "exchanged",
+        *(pytest.param(way, marks=pytest.mark.slow) for way in ("renamed twice", "from inside it")),
+    ],
+)
 def test_a_kill_while_rewriting_a_folder_leaves_the_old_release_or_the_new(
     project, tmp_path, monkeypatch, way
 ):

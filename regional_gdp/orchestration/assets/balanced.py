@@ -107,7 +107,8 @@ def _result(
     # Newer software outdates a draft, and nothing that is signed.
     code = code_version() if state.signature else release.manifest["code"]["version"]
     tags = {provenance.CODE_VERSION: code}
-    tags |= provenance.made_from_inputs(context.instance, vintage, {key: used[key] for key in read})
+    seen = provenance.sightings(context.instance, vintage, read)
+    tags |= provenance.made_from_inputs(seen, {key: used[key] for key in read})
     return dg.MaterializeResult(
         asset_key=BALANCED,
         metadata=of_release(release, state),

@@ -13,7 +13,7 @@ from regional_gdp.orchestration.assets.other_builds import other_build
 from regional_gdp.orchestration.assets.provenance import ABSENT
 from regional_gdp.orchestration.automation import after
 from regional_gdp.orchestration.keys import BALANCED, CYCLES, EXPLANATION, GROUP, REPORT
-from regional_gdp.orchestration.panels.release import links, of_table
+from regional_gdp.orchestration.panels.release import links
 from regional_gdp.orchestration.panels.tables import Metadata, table
 from regional_gdp.orchestration.partitions import VINTAGES
 from regional_gdp.orchestration.resources import Context, Launch, Launched, in_backfill
@@ -22,13 +22,6 @@ from regional_gdp.project.release import Release
 from regional_gdp.workflows import explaining, reporting
 from regional_gdp.workflows.cycles import add_cycles
 from regional_gdp.workflows.releasing import current_build
-
-# A table of the release becomes an asset of the same name by a line here.
-RELEASE_TABLES = {
-    "value_added": "Value added by region and sector, where the inputs have sectors.",
-    "subregion_gdp": "Quarterly GDP of provinces or counties, which adds up to their region's.",
-    "per_head": "GDP per head, where the inputs have population.",
-}
 
 _RECESSION_COLUMNS = ["region", "peak", "trough", "depth", "quarters"]
 
@@ -63,33 +56,38 @@ def derived_assets() -> list[dg.AssetsDefinition]:
         _derived(EXPLANATION, _explanation, check_specs=[explained]),
         _derived(REPORT, _report, deps=[EXPLANATION]),
         _derived(CYCLES, _cycles, follows=False),
-        *(_derived(dg.AssetKey(n), _table(n), text) for n, text in RELEASE_TABLES.items()),
     ]
 
 
-def _derived(
+def vintage_spec(
     key: dg.AssetKey,
-    make: Maker,
-    description: str | None = None,
-    *,
+    description: str | None,
     deps: Sequence[dg.AssetKey] = (),
-    check_specs: Sequence[dg.AssetCheckSpec] = (),
     follows: bool = True,
-) -> dg.AssetsDefinition:
+) -> dg.AssetSpec:
     """An asset that ``follows`` is made after each balancing, and any other only when launched."""
-    spec = dg.AssetSpec(
+    return dg.AssetSpec(
         key,
         deps=[BALANCED, *deps],
-        description=description or make.__doc__,
+        description=description,
         partitions_def=VINTAGES,
         automation_condition=after(BALANCED) if follows else None,
         group_name=GROUP,
         skippable=True,
     )
 
+
+def _derived(
+    key: dg.AssetKey,
+    make: Maker,
+    *,
+    deps: Sequence[dg.AssetKey] = (),
+    check_specs: Sequence[dg.AssetCheckSpec] = (),
+    follows: bool = True,
+) -> dg.AssetsDefinition:
     @dg.multi_asset(
         name=key.path[-1],
-        specs=[spec],
+        specs=[vintage_spec(key, make.__doc__, deps, follows)],
         check_specs=check_specs,
         can_subset=True,
         backfill_policy=dg.BackfillPolicy.multi_run(1),
@@ -173,7 +171,3 @@ def _cycles(context: Context, launch: Launch, release: Release, leave: bool) -> 
         "notes": table(found.notes[["region", "reason"]].to_dict("records")),
     }
     return Made("cycles_recessions.csv", shown)
-
-
-def _table(name: str) -> Maker:
-    return lambda context, launch, release, leave: Made(f"{name}.csv", of_table(release, name))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from regional_gdp.inputs import TABLES
-from regional_gdp.orchestration.assets.provenance import ABSENT, DATA_VERSION, version_of
+from regional_gdp.orchestration.assets.provenance import ABSENT, DATA_VERSION, sightings, version_of
 from regional_gdp.orchestration.keys import GROUP, INPUTS
 from regional_gdp.orchestration.partitions import VINTAGES
 from regional_gdp.orchestration.resources import Launch
@@ -47,10 +47,9 @@ def observations(
     sources, recorded = launch.sources(vintage), launch.recorded_sources(vintage)
     settings = INPUTS["settings"]
     versions = input_versions(sources) | {settings: input_versions(recorded)[settings]}
+    seen = sightings(instance, vintage, versions)
     for name, key in INPUTS.items():
-        own = dg.AssetRecordsFilter(key, asset_partitions=[vintage])
-        last = instance.fetch_observations(own, limit=1).records
-        if versions[key] == (version_of(last[0]) if last else ABSENT):
+        if versions[key] == (version_of(seen[key][0]) if seen[key] else ABSENT):
             continue
         shown: dict = {"file": "none"}
         if key == settings:

@@ -4,7 +4,7 @@ From these Dagster finds what is out of date. It would write them itself, but al
 partitions of a run, and as if each had been made from the latest inputs, as no signed one is.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import dagster as dg
 
@@ -13,7 +13,7 @@ CODE_VERSION = "dagster/code_version"
 # The version of a table or a region that a vintage does not have.
 ABSENT = "absent"
 
-_LOOKED_BACK = 50
+_LOOKED_BACK = 20
 # For an input that was never seen in the state that was used: any later sighting is news.
 _BEFORE_ALL = 1
 
@@ -35,14 +35,23 @@ def made_from(parent: dg.AssetKey, version: str, event: int) -> dict[str, str]:
     }
 
 
+def sightings(
+    instance: dg.DagsterInstance, vintage: str, keys: Collection[dg.AssetKey]
+) -> dict[dg.AssetKey, Sequence[dg.EventLogRecord]]:
+    """Each input's observations, newest first. Most optional tables are not worth a query."""
+    found: dict[dg.AssetKey, Sequence[dg.EventLogRecord]] = dict.fromkeys(keys, ())
+    for key in found.keys() & instance.get_asset_keys():
+        own = dg.AssetRecordsFilter(key, asset_partitions=[vintage])
+        found[key] = instance.fetch_observations(own, limit=_LOOKED_BACK).records
+    return found
+
+
 def made_from_inputs(
-    instance: dg.DagsterInstance, vintage: str, used: Mapping[dg.AssetKey, str]
+    seen: Mapping[dg.AssetKey, Sequence[dg.EventLogRecord]], used: Mapping[dg.AssetKey, str]
 ) -> dict[str, str]:
     tags: dict[str, str] = {}
     for key, version in used.items():
-        own = dg.AssetRecordsFilter(key, asset_partitions=[vintage])
-        seen = instance.fetch_observations(own, limit=_LOOKED_BACK).records
-        same = (record.storage_id for record in seen if version_of(record) == version)
+        same = (record.storage_id for record in seen[key] if version_of(record) == version)
         tags |= made_from(key, version, next(same, _BEFORE_ALL))
     return tags
 

@@ -153,10 +153,11 @@ def _record(
     only = None if len(regions) == len(names) else regions
     chain = Chain(sources.inputs, sources.settings, runner, sources.models, only)
     used = input_versions(sources)
+    seen = provenance.sightings(context.instance, vintage, used)
     for stage in (stage for stage in STAGES if stage.key in context.selected_asset_keys):
         versions, shown = stage.versions(chain, regions), dict(stage.shown(chain, regions))
         read = {key: used[key] for key in inputs_read(stage.key, loaded)}
-        inputs = provenance.made_from_inputs(context.instance, vintage, read)
+        inputs = provenance.made_from_inputs(seen, read)
         parents = _made_from_parent(context.instance, stage, chain, regions)
         for region, key in keys.items():
             tags = provenance.version_tags(versions.get(region, ABSENT), stage.code_version)

@@ -8,6 +8,8 @@ from html import escape
 import numpy as np
 import pandas as pd
 
+from regional_gdp.periods import EPOCH, periods_per_year
+
 _WIDTH, _HEIGHT = 460, 130
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 14, 24, 18
 _MOST_YEARS = 6
@@ -16,10 +18,13 @@ _COLOURS = ("#0b5cad", "#8f98a3")
 
 def line_chart(title: str, lines: Mapping[str, pd.Series]) -> str:
     """One series, or two: the second is drawn in grey behind the first."""
-    series = {name: values.dropna() for name, values in lines.items() if values.notna().any()}
+    series, times = {}, {}
+    for name, line in lines.items():
+        if (known := np.isfinite(line.to_numpy())).any():
+            series[name] = line.to_numpy()[known]
+            times[name] = EPOCH + line.index.asi8[known] / periods_per_year(line.index)
     if not series:
         return ""
-    times = {name: _years(values.index) for name, values in series.items()}
     first, last = min(t[0] for t in times.values()), max(t[-1] for t in times.values())
     low, high = min(s.min() for s in series.values()), max(s.max() for s in series.values())
     parts = [
@@ -37,8 +42,8 @@ def line_chart(title: str, lines: Mapping[str, pd.Series]) -> str:
         parts.append(_rule(f"M{_LEFT} {zero}H{_WIDTH - _RIGHT}", "#888"))
     for position, (name, values) in reversed(list(enumerate(series.items()))):
         x = np.interp(times[name], (first, last), (_LEFT, _WIDTH - _RIGHT))
-        y = np.interp(values.to_numpy(), (low, high), (_HEIGHT - _BOTTOM, _TOP))
-        points = " ".join(f"{across:.0f},{down:.0f}" for across, down in zip(x, y, strict=True))
+        y = np.interp(values, (low, high), (_HEIGHT - _BOTTOM, _TOP))
+        points = " ".join(map(str, np.column_stack([x, y]).round().astype(int).ravel().tolist()))
         colour = _COLOURS[position]
         parts.append(f"<polyline points='{points}' fill='none' stroke='{colour}'/>")
         parts.append(_text(_WIDTH - 110 + 60 * position, 14, name, f"fill='{colour}'"))
@@ -48,10 +53,6 @@ def line_chart(title: str, lines: Mapping[str, pd.Series]) -> str:
         f"<rect width='100%' height='100%' fill='#fff'/>{''.join(parts)}</svg>"
     )
     return f"![chart](data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()})"
-
-
-def _years(periods: pd.PeriodIndex) -> np.ndarray:
-    return np.asarray(periods.year + (periods.month - 1) / 12)
 
 
 def _rule(path: str, colour: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import dagster as dg
+import numpy as np
 import pandas as pd
 
 from regional_gdp.notes import Note, locate
@@ -160,7 +161,8 @@ def _notes(notes: Sequence[Note]) -> Metadata:
 
 
 def _mean_100(values: pd.Series) -> pd.Series:
-    return 100 * values / values.abs().mean()
+    numbers = values.to_numpy()
+    return pd.Series(100 * numbers / np.nanmean(np.abs(numbers)), values.index)
 
 
 def _plot(regions: Sequence[str], charts: Mapping[str, Mapping[str, pd.Series]]) -> Metadata:
