@@ -5,6 +5,8 @@ import pytest
 
 from regional_gdp.errors import RegionalGdpError
 from regional_gdp.estimators import METHODS
+from regional_gdp.indicators import annual_correlations
+from regional_gdp.inputs import inputs_from_frames
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.project.sources import folder_sources
 from regional_gdp.store.entries import FolderStore
@@ -100,8 +102,22 @@ def test_selection_runs_on_spain_from_metcaps_core(shared, store, tmp_path):
     kept = steps[steps["decision"].isin(["core", "added"])]
     assert kept["score"].is_monotonic_increasing
     assert set(release.table("loadings")["indicator"]) == set(kept["indicator"])
-    # Table A.1 of the METCAP paper: affiliates correlate 0.95 with GDP, on average, to 2014.
-    assert steps.set_index("indicator").loc["AFI", "correlation"] == pytest.approx(0.95, abs=0.15)
+    averages = release.table("selection_correlations").groupby("indicator")["correlation"].mean()
+    assert steps["correlation"].iloc[:3].tolist() == pytest.approx(
+        averages[core].tolist(), abs=1e-4
+    )
+
+
+def test_spains_indicators_correlate_with_gdp_as_in_metcaps_table_a1(shared):
+    """Its averages, on its 17 regions and its years. The data have been revised since."""
+    printed = {"AFI": 0.95, "IAS": 0.80, "ICM": 0.82, "IPI": 0.74}
+    names = ("annual", "national", "indicators", "indicators_meta")
+    inputs = inputs_from_frames(
+        **{n: pd.read_csv(shared / "data" / "spain" / f"{n}.csv") for n in names}
+    )
+    volume = inputs.volume[:"2014"].drop(columns=["ES63", "ES64"])
+    averages = annual_correlations(inputs.series, volume).mean()
+    assert averages[list(printed)].to_dict() == pytest.approx(printed, abs=0.02)
 
 
 @slow

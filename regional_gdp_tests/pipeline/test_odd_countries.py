@@ -1,10 +1,9 @@
-"""Seeded random damage to simulated countries: each gives figures that add up, or a clear error."""
+"""Seeded random damage to simulated countries: every method gives sane figures that add up."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from regional_gdp.errors import InputError
 from regional_gdp.estimators import METHODS
 from regional_gdp.simulation import simulate
 from regional_gdp_tests.economies import constraint_gaps, release, wide
@@ -61,16 +60,14 @@ def test_an_odd_country_is_estimated_sanely_by_every_method(seed):
     tables, truth = odd_country(seed)
     truth, errors = np.log(truth).diff().set_axis(truth.index.astype(str)), {}
     for method in METHODS:
-        try:
-            result = release(tables, method=method, horizon=seed % 3)
-        except InputError as error:
-            assert "annual" in str(error)  # Too few annual figures is the one fair refusal.
-            continue
+        result = release(tables, method=method, horizon=seed % 3)
         assert constraint_gaps(result)[0] < 1e-9
         gdp = result["gdp"].dropna(subset="qoq")
         assert np.isfinite(gdp[["qoq", "qoq_low", "qoq_high"]]).all(axis=None), method
         # Against the truth, since a tourist region really does part from the nation in a lockdown.
-        errors[method] = (np.log(wide(result["gdp"])).diff() - truth).abs().max(axis=None)
+        gaps = (np.log(wide(result["gdp"])).diff() - truth).loc[truth.index[1:]]
+        assert gaps.notna().all(axis=None), f"{method} leaves out a region or a quarter"
+        errors[method] = gaps.abs().max(axis=None)
     for method, error in errors.items():
         # Spoilt indicators may cost 3 points in the worst quarter, and half again in a lockdown.
         # `pooled` shares its coefficients, so it also reads a series inverted in just one region.
