@@ -70,7 +70,7 @@ class Search:
         self.fixed = [fixed[i] for i in independent(self.figures[fixed])]
         # Each dummy uses up a benchmark.
         self.count = len(sample.target) - len(self.fixed) + options.intercept
-        self._fits: dict[frozenset[str], Fit] = {}
+        self._fits: dict[tuple[str, ...], Fit] = {}
 
     def rounds(self) -> list[list[str]]:
         general = self._general()
@@ -78,14 +78,15 @@ class Search:
         return [general, specific, self._revise(specific)]
 
     def fit(self, chosen: list[str], options: DisaggregationOptions) -> Fit:
-        indicators = [*(self.candidates[name] for name in chosen), *self.dummies]
-        return fit_model(replace(self.sample, indicators=indicators), options)
+        """Each is made once. A search's options differ only in their model."""
+        if (key := (options.model, *chosen)) not in self._fits:
+            indicators = [*(self.candidates[name] for name in chosen), *self.dummies]
+            self._fits[key] = fit_model(replace(self.sample, indicators=indicators), options)
+        return self._fits[key]
 
     def _at_rho_of(self, chosen: list[str]) -> GlsRegression:
         """Every candidate, whitened at one choice's rho; others are then cheap to try."""
-        if frozenset(chosen) not in self._fits:
-            self._fits[frozenset(chosen)] = self.fit(chosen, self.options)
-        fitted = self._fits[frozenset(chosen)].solution.regression
+        fitted = self.fit(chosen, self.options).solution.regression
         return GlsRegression(replace(fitted.problem, regressors=self.regressors), fitted.rho)
 
     def rows_of(self, chosen: list[str]) -> list[int]:
