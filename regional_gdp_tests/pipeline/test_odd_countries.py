@@ -59,13 +59,14 @@ def spoil(series, random):
 def test_an_odd_country_is_estimated_sanely_by_every_method(seed):
     tables, truth = odd_country(seed)
     truth, errors = np.log(truth).diff().set_axis(truth.index.astype(str)), {}
+    first = f"{tables['annual']['year'].min()}Q2"
     for method in METHODS:
         result = release(tables, method=method, horizon=seed % 3)
         assert constraint_gaps(result)[0] < 1e-9
         gdp = result["gdp"].dropna(subset="qoq")
         assert np.isfinite(gdp[["qoq", "qoq_low", "qoq_high"]]).all(axis=None), method
         # Against the truth, since a tourist region really does part from the nation in a lockdown.
-        gaps = (np.log(wide(result["gdp"])).diff() - truth).loc[truth.index[1:]]
+        gaps = (np.log(wide(result["gdp"])).diff() - truth).loc[first : truth.index[-1]]
         assert gaps.notna().all(axis=None), f"{method} leaves out a region or a quarter"
         errors[method] = gaps.abs().max(axis=None)
     for method, error in errors.items():
