@@ -26,4 +26,4 @@ def seconds(regions: int) -> float:
 
 
 if __name__ == "__main__":
-    print(json.dumps({size: seconds(int(size)) for size in sys.argv[1:]}))
+    print(json.dumps({f"{size}_seconds": seconds(int(size)) for size in sys.argv[1:]}))

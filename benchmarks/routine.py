@@ -12,8 +12,8 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -27,6 +27,8 @@ from regional_gdp.project.sources import folder_sources
 from regional_gdp.project.table_files import table_files
 from regional_gdp.store.runner import Runner
 from regional_gdp.store.workers import ComputeOptions
+
+Figures = dict[str, float]
 
 FIRST_RELEASE = "cfb4ad1"
 ITS_METHODS = "metcap,cqe2011,cqe2015,iter,national,pooled"
@@ -42,73 +44,80 @@ print(json.dumps(measure_reuse(pathlib.Path(sys.argv[1]))))
 """
 
 
-@contextmanager
-def first_release() -> Iterator[Path]:
+def side_by_side(measure: Callable[[Path, Path], Figures]) -> Figures:
+    """Call `measure` with each side's code and an empty folder, both at once.
+
+    On shared cores even CPU seconds swing with the load, which the sides then have in common.
+    """
     command = ["git", "archive", FIRST_RELEASE, "regional_gdp", "benchmarks"]
     archive = io.BytesIO(subprocess.check_output(command, cwd=ROOT))
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=archive) as files:
-        files.extractall(folder)
-        yield Path(folder)
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as threads:
+        old, *folders = (Path(scratch) / name for name in ("code", "ours", "theirs"))
+        with tarfile.open(fileobj=archive) as files:
+            files.extractall(old)
+        ours, theirs = threads.map(measure, (ROOT, old), folders)
+    return ours | {f"first_release_{name}": figure for name, figure in theirs.items()}
 
 
 def run_with(code: Path, *command: object) -> tuple[float, bytes]:
     """The CPU seconds and the output of a process that has the package in `code`."""
     environment = os.environ | {"PYTHONPATH": str(code), "REGIONAL_GDP_WORKERS": "1"}
-    before = os.times()
-    done = subprocess.run(list(map(str, command)), cwd=code, env=environment, capture_output=True)
-    if done.returncode:
-        raise RuntimeError(done.stderr.decode(errors="replace")[-4000:])
-    return sum(os.times()[2:4]) - sum(before[2:4]), done.stdout
-
-
-def measure_demo() -> dict[str, float]:
-    with first_release() as old, tempfile.TemporaryDirectory() as scratch:
-        ours, theirs = (
-            run_with(code, *COMMAND, "demo", Path(scratch) / code.name)[0] for code in (ROOT, old)
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(
+            list(map(str, command)), cwd=code, env=environment, stdout=log, stderr=log
         )
-    return {"seconds": ours, "first_release_seconds": theirs, "seconds_more": ours - theirs}
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        log.seek(0)
+        output = log.read()
+    if process.returncode:
+        raise RuntimeError(output.decode(errors="replace")[-4000:])
+    return usage.ru_utime + usage.ru_stime, output
 
 
-def measure_backtest(folder: Path, *options: str) -> dict[str, float]:
+def printed_by(code: Path, *arguments: object) -> Figures:
+    """The figures on a script's last line."""
+    return json.loads(run_with(code, sys.executable, *arguments)[1].splitlines()[-1])
+
+
+def measure_demo() -> Figures:
+    found = side_by_side(lambda code, out: {"seconds": run_with(code, *COMMAND, "demo", out)[0]})
+    return found | {"seconds_more": found["seconds"] - found["first_release_seconds"]}
+
+
+def measure_backtest(folder: Path, *options: str) -> Figures:
     command = (*COMMAND, "backtest", folder.resolve(), "--method", ITS_METHODS, *options)
-    with first_release() as old:
-        ours, theirs = (run_with(code, *command)[0] for code in (ROOT, old))
-    return {"seconds": ours, "first_release_seconds": theirs, "share": ours / theirs}
+    found = side_by_side(lambda code, _: {"seconds": run_with(code, *command)[0]})
+    return found | {"share": found["seconds"] / found["first_release_seconds"]}
 
 
-def measure_reuse(folder: Path) -> dict[str, float]:
-    with first_release() as old:
-        ours, theirs = (
-            json.loads(run_with(code, sys.executable, "-c", REUSE, folder.resolve())[1])
-            for code in (ROOT, old)
-        )
-    share = ours["national_only_seconds"] / theirs["empty_store_seconds"]
-    return ours | {f"first_release_{k}": v for k, v in theirs.items()} | {"share_of_its": share}
+def measure_reuse(folder: Path) -> Figures:
+    found = side_by_side(lambda code, _: printed_by(code, "-c", REUSE, folder.resolve()))
+    share = found["national_only_seconds"] / found["first_release_empty_store_seconds"]
+    return found | {"share_of_first_release": share}
 
 
-def measure_explained(folder: Path) -> dict[str, float]:
+def measure_explained(folder: Path) -> Figures:
     """`run` on a vintage in which every series has one more value, with its report and without."""
     rows = pd.read_csv(folder / "indicators.csv", dtype=str)
-    newest = rows.groupby(["region", "indicator"])["period"].transform("max")
-    results = {}
-    with first_release() as old, tempfile.TemporaryDirectory() as scratch:
-        for side, code in (("", ROOT), ("first_release_", old)):
-            plain, reported = (Path(scratch) / f"{side}{name}" for name in ("plain", "reported"))
-            project = project_of(folder, plain)
-            for vintage, table in ((VINTAGE, rows[rows["period"] < newest]), ("2100-02-01", rows)):
-                project.folder(vintage).mkdir(exist_ok=True)
-                table.to_csv(project.folder(vintage) / "indicators.csv", index=False)
-            run = (*COMMAND, "run", "--project")
-            run_with(code, *run, plain, "--vintage", VINTAGE, "--no-report")
-            shutil.copytree(plain, reported, symlinks=True)
-            without = run_with(code, *run, plain, "--no-report")[0]
-            whole = run_with(code, *run, reported)[0]
-            figures = {"seconds": without, "seconds_with_report": whole, "ratio": whole / without}
-            results |= {side + name: figure for name, figure in figures.items()}
-    return results
+    earlier = rows[
+        rows["period"] < rows.groupby(["region", "indicator"])["period"].transform("max")
+    ]
+
+    def measure(code: Path, out: Path) -> Figures:
+        project, run = project_of(folder, out / "plain"), (*COMMAND, "run", "--project")
+        for vintage, table in ((VINTAGE, earlier), ("2100-02-01", rows)):
+            project.folder(vintage).mkdir(exist_ok=True)
+            table.to_csv(project.folder(vintage) / "indicators.csv", index=False)
+        run_with(code, *run, project.root, "--vintage", VINTAGE, "--no-report")
+        shutil.copytree(project.root, out / "reported", symlinks=True)
+        without = run_with(code, *run, project.root, "--no-report")[0]
+        whole = run_with(code, *run, out / "reported")[0]
+        return {"seconds": without, "seconds_with_report": whole, "ratio": whole / without}
+
+    return side_by_side(measure)
 
 
-def measure_drivers(folder: Path) -> dict[str, float]:
+def measure_drivers(folder: Path) -> Figures:
     """What the table of drivers and its file add to the stages, after start-up."""
     sources, started = folder_sources(folder, parse_settings()), time.process_time()
     run = run_stages(sources.inputs, sources.settings, Runner(compute=ComputeOptions(workers=1)))
@@ -120,10 +129,8 @@ def measure_drivers(folder: Path) -> dict[str, float]:
     return {"stages_seconds": stages, "seconds": min(rounds), "share": min(rounds) / stages}
 
 
-def measure_back_calculation() -> dict[str, float]:
-    results, script = {}, Path(__file__).with_name("back_calculation.py")
-    with first_release() as old:
-        for side, code, sizes in (("", ROOT, SIZES), ("first_release_", old, ITS_SIZES)):
-            found = json.loads(run_with(code, sys.executable, script, *sizes)[1])
-            results |= {f"{side}{size}_seconds": seconds for size, seconds in found.items()}
-    return results
+def measure_back_calculation() -> Figures:
+    script = Path(__file__).with_name("back_calculation.py")
+    return side_by_side(
+        lambda code, _: printed_by(code, script, *(SIZES if code == ROOT else ITS_SIZES))
+    )
