@@ -30,6 +30,7 @@ def cycles(
 ) -> None:
     """Date recessions, and find which regions share cycles and trends."""
     from regional_gdp.analysis.cycles.panel import NATION
+    from regional_gdp.notes import read_note
     from regional_gdp.pipeline.settings_file import parse_settings, read_settings
     from regional_gdp.workflows.cycles import add_cycles
     from regional_gdp.workflows.releasing import find_release
@@ -52,8 +53,8 @@ def cycles(
     _print_recessions("Recessions of the nation", recessions[national], names)
     _print_dating(result.business.dating.query("sample == 'all' and basis == 'level'"))
     _print_clusters(result.trends.clusters, names)
-    for note in result.notes[result.notes["region"] == ""].itertuples():
-        tell_note(note)
+    for row in result.notes[result.notes["region"] == ""].to_dict("records"):
+        tell_note(read_note(row))
     tell(f"The tables and all notes are in {release.folder / 'cycles_*.csv'}")
     tell_refreshed(result.refreshed)
 

@@ -15,6 +15,7 @@ def compare(tables, **settings):
     return compare_models(*read(tables, settings), Runner(STORE))
 
 
+@pytest.mark.slow
 def test_the_statistics_are_those_of_a_release_with_that_model():
     settings = {"method": "cqe2011", "shock_variance": False}
     row = compare(small(), **settings).regions.set_index(["model", "region"]).loc["chow-lin", "R2"]

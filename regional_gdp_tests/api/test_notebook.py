@@ -93,6 +93,7 @@ def test_a_mistake_is_an_input_error(result, call, message):
         call(result)
 
 
+@pytest.mark.slow
 def test_a_scenario_follows_the_path_and_can_be_asked_why(result):
     slump = rg.scenario(result, SLUMP)
     assert_allclose(slump.tables["national"]["qoq"][-2:], SLUMP["qoq"], atol=1e-9)

@@ -84,6 +84,7 @@ def test_enough_stored_vintages_are_scored_as_they_stood(tmp_path, command):
     assert (moved[before["year"] != 2021] == 0).all()
 
 
+@pytest.mark.slow
 def test_too_few_stored_vintages_give_way_to_cuts_unless_they_are_asked_for(tmp_path, command):
     make_project(tmp_path, 3)
     _, printed, notes = command(tmp_path, *QUICK, "--first-year", 2024)

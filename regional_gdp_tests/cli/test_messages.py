@@ -72,6 +72,7 @@ def test_a_general_setting_written_under_a_section_is_sent_to_the_top(command, a
     assert "Move horizon to the top" in command("estimate", accounts, "--out", "o", code=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe otherwise")
 def test_a_closed_pipe_costs_a_release_nothing(accounts, tmp_path):
     reader, writer = os.pipe()

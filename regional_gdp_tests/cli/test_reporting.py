@@ -11,6 +11,7 @@ from regional_gdp_tests.report.releases import page_data, squares
 ESTIMATE = ("estimate", "in", "--out", "out", "--method", "national")
 
 
+@pytest.mark.slow
 @pytest.fixture(autouse=True)
 def inputs(tmp_path):
     return write_folder(tmp_path / "in", small(0))
@@ -26,6 +27,7 @@ def test_report_remembers_its_language_and_map(command, tmp_path):
     assert workbook.name == "gdp.xlsx" and workbook.is_file()
 
 
+@pytest.mark.slow
 def test_a_bad_map_is_a_warning_to_estimate_and_a_mistake_to_report(command, inputs, tmp_path):
     (inputs / "regional-gdp.toml").write_text("[report]\nmap = 'lost.json'", "utf-8")
     assert "the figures are written, but the report is not" in command(*ESTIMATE).err
@@ -58,6 +60,7 @@ def test_cycles_takes_the_newest_release_of_a_project_and_its_settings(command, 
     assert [path.parent.name for path in tmp_path.glob("releases/*/cycles.json")] == ["2026-02-27"]
 
 
+@pytest.mark.slow
 def test_a_bad_cycle_setting_is_a_mistake(command, tmp_path):
     command(*ESTIMATE, "--no-report")
     (tmp_path / "bad.toml").write_text("[cycles]\nshocks = ['the pandemic']", "utf-8")

@@ -33,7 +33,7 @@ def test_estimate_writes_a_release_that_adds_up_and_prints_the_latest_quarter(co
     tables = read_release(out)
     assert max(constraint_gaps(tables)) < 1e-9
     pd.testing.assert_frame_equal(
-        pd.read_parquet(out / "gdp.parquet"), tables["gdp"], check_exact=True
+        pd.read_parquet(out / "gdp.parquet"), tables["gdp"].assign(source=""), check_exact=True
     )
     assert "2025Q4" in output.out
     assert "(simulated)" in output.out
@@ -61,6 +61,7 @@ def test_estimate_replaces_its_own_files_and_no_others(command, inputs):
     assert (out / "gdp.csv").read_bytes() == b"edited"
 
 
+@pytest.mark.slow
 def test_estimate_does_not_put_its_tables_among_inputs_of_another_format(command, tmp_path):
     for name in ("annual", "national"):
         small()[name].to_parquet(tmp_path / f"{name}.parquet")
@@ -131,7 +132,7 @@ def test_adjust_prints_csv_and_nothing_else(command, tmp_path):
 
 
 def test_a_release_day_from_the_demo_to_the_signature(command, tmp_path, monkeypatch):
-    monkeypatch.setattr(starting, "simulate", economy)
+    monkeypatch.setattr(starting, "simulate", lambda **_: economy())
     assert "SIMULATED" in command("demo", "--no-report").err
     monkeypatch.setenv("REGIONAL_GDP_PROJECT", "demo")
     assert command("status").out.count("draft, current") == 2

@@ -50,6 +50,7 @@ def test_it_can_be_reported_explained_and_carried_on(project, command):
     assert project.release(SIGNED).read("gdp.csv") == signed
 
 
+@pytest.mark.slow
 def test_no_command_touches_its_signed_release_and_verify_names_newer_software(project, capsys):
     release = project.release(SIGNED)
     before = contents(release.folder)

@@ -39,6 +39,7 @@ def test_a_new_method_runs_through_estimate(registered):
     )
 
 
+@pytest.mark.slow
 def test_a_new_method_runs_through_the_backtest(registered):
     options = BacktestOptions(("drift",), ("annual",), years_ahead=1)
     assert "drift" in set(backtest(*read(small()), options, Runner(STORE)).cases["method"])

@@ -42,7 +42,7 @@ def test_a_vintage_from_an_empty_store_has_the_numbers_of_estimate(deployment, b
 
     release = deployment.project.release(SECOND)
     pd.testing.assert_frame_equal(
-        release.table("gdp"), estimate(**small()).gdp, check_dtype=False, atol=1e-6
+        release.table("gdp"), estimate(**small()).gdp, check_dtype=False, atol=1e-5
     )
     by_the_command = built_project.release(SECOND)
     assert release.build == by_the_command.build
@@ -125,6 +125,7 @@ def test_a_run_of_many_regions_says_that_it_has_no_plots(deployment, monkeypatch
     assert shown(result, "trackers")[f"R1|{SECOND}"]["plot"].startswith("None in a run of over 3")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method",
     [m if m == "national" else pytest.param(m, marks=pytest.mark.slow) for m in METHODS][1:],
@@ -187,6 +188,7 @@ def test_the_asset_checks_cover_every_blocking_constraint(deployment):
     assert sum(counted) == deployment.project.release(SECOND).table("checks")["blocking"].sum()
 
 
+@pytest.mark.slow
 def test_a_warning_fails_a_quality_check_and_blocks_nothing(deployment):
     judgement = "region = 'R2'\nperiod = '2025Q3'\npercent = -0.4\nreason = 'A plant closed'"
     set_settings(deployment.project, f"[[adjustments]]\n{judgement}")

@@ -74,6 +74,7 @@ def test_it_waits_until_a_file_has_stood_still(watched, monkeypatch):
     assert launched(watched.tick()) == [THIRD]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["annual.csv.part", "a.crdownload", ".annual.csv.Xa3f9Q"])
 def test_it_waits_for_a_download_in_progress(watched, name):
     drop(watched.project, national())
@@ -83,6 +84,7 @@ def test_it_waits_for_a_download_in_progress(watched, name):
     assert launched(watched.settle()) == [THIRD]
 
 
+@pytest.mark.slow
 def test_an_empty_folder_is_not_yet_a_vintage(watched):
     drop(watched.project, b"", name="readme.txt")
     assert "no input file yet" in watched.settle().skip_message
@@ -98,6 +100,7 @@ def test_it_fires_once_for_a_content_even_if_copied_again_or_restarted(watched):
     assert watched.settle().skip_message == "No new or changed vintage."
 
 
+@pytest.mark.slow
 def test_a_tick_that_is_repeated_after_a_crash_has_the_same_run_key(watched):
     drop(watched.project, national())
     watched.tick()
@@ -106,6 +109,7 @@ def test_a_tick_that_is_repeated_after_a_crash_has_the_same_run_key(watched):
     assert [request.run_key for request in watched.tick().run_requests] == [first.run_key]
 
 
+@pytest.mark.slow
 def test_a_corrected_file_fires_again_and_so_does_undoing_the_correction(watched):
     keys = set()
     for factor in (1.001, 1.002, 1.001):
@@ -136,6 +140,7 @@ def test_a_bad_vintage_is_tried_once_and_blocks_no_later_one(watched):
     assert launched(watched.settle()) == [THIRD]
 
 
+@pytest.mark.slow
 def test_new_settings_retry_a_vintage_with_no_release_and_rebuild_no_other(watched):
     drop(watched.project, national())
     assert launched(watched.settle()) == [THIRD]
@@ -160,6 +165,7 @@ def test_a_deleted_vintage_is_no_longer_a_partition(watched):
     assert watched.instance.get_dynamic_partitions("vintage") == [FIRST]
 
 
+@pytest.mark.slow
 def test_a_damaged_cursor_starts_afresh(watched):
     watched.cursor = '{"vintages": 3}'
     assert launched(watched.settle()) == [FIRST, SECOND]
@@ -193,6 +199,7 @@ def test_a_run_of_two_vintages_balances_each(deployment):
     assert deployment.following() == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{"assets": ["raw_indicators"]}, {"config": by_method("national")}]
 )
@@ -203,6 +210,7 @@ def test_a_trial_or_a_run_that_stops_before_gdp_balances_nothing(deployment, opt
     assert deployment.following() == {}
 
 
+@pytest.mark.slow
 def test_the_newest_vintage_is_first_in_the_queue(project, instance):
     requests = Deployment(project, instance).settle().run_requests
     assert [request.tags.get("dagster/priority") for request in requests] == ["10", None]

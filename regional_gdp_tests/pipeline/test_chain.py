@@ -39,7 +39,7 @@ def test_the_library_returns_the_documented_tables_and_writes_nothing(tmp_path, 
     monkeypatch.chdir(tmp_path)
     tables = small()
     result = regional_gdp.estimate(**tables)
-    assert list(result.gdp) == GDP_COLUMNS.split()
+    assert list(result.gdp) == [*GDP_COLUMNS.split(), "source"]
     assert list(result.annual) == ["region", "year", "official", "published", "factor", "weight"]
     assert result.checks["passed"].all()
     assert not list(tmp_path.iterdir())

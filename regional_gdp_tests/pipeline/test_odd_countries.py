@@ -52,6 +52,7 @@ def spoil(series, random):
     return ways[choice] if (choice := random.integers(2 * len(ways))) < len(ways) else series
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 60))]

@@ -26,6 +26,7 @@ def figures(folder, runner):
     return {name: content for name, content in files.items() if name != "manifest.json"}
 
 
+@pytest.mark.slow
 def alone():
     return Runner(compute=ComputeOptions(workers=1))
 

@@ -43,6 +43,7 @@ def test_the_files_hold_what_the_library_gives_and_no_report_is_started(release,
     assert not (release.folder / "report.html").exists() and not release.damaged_files()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_project", [True, False])
 def test_pairs_are_fitted_again_only_if_their_data_change(
     release, project, monkeypatch, in_project

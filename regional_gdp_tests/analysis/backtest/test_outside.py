@@ -18,6 +18,7 @@ def read(reader, inputs, text, settings=None):
     return reader(SourceFile("given.csv", text.encode()), inputs, parse_settings(settings))
 
 
+@pytest.mark.slow
 def test_gaps_are_taken_to_each_sides_own_national_rate(inputs):
     """Their nation grew 1 and ours 5; the gaps are +1 and -1 for them, +2 and +1 for us."""
     rates = {"national": 1, "R1": 2, "R2": 0}

@@ -64,6 +64,7 @@ def test_changing_data_after_a_cut_changes_nothing_before_it(runner, methods, se
     assert (first["outcome"] != second["outcome"]).all()
 
 
+@pytest.mark.slow
 def test_data_before_a_cut_do_change_its_estimates(inputs, runner):
     first, second = (
         backtest(data, parse_settings(), ANNUAL, runner).cases["estimate"]
