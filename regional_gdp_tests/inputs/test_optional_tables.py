@@ -57,6 +57,12 @@ def test_official_quarters_may_mix_levels_and_rates_with_percent_signs():
     assert read(quarterly="region,period,qoq\nN,2021Q1,0.4").quarterly["qoq"].tolist() == [0.4]
 
 
+def test_a_cell_below_zero_counts_as_suppressed_and_stops_nothing():
+    inputs = read(annual_sectors="region,sector,year,nominal\nN,A,2020,-1\nN,B,2020,9")
+    np.testing.assert_array_equal(inputs.annual_sectors["nominal"], [np.nan, 9])
+    assert "tables.negative_cells" in codes(inputs)
+
+
 def test_a_rate_beside_its_level_is_dropped_if_they_agree_and_refused_if_not():
     text = "region,period,volume,qoq\nN,2021Q1,100,\nN,2021Q2,101,{}"
     inputs = read(quarterly=text.format(1.1))
@@ -117,7 +123,7 @@ def test_a_table_with_only_its_header_is_absent():
         ("quarterly", "region,period,yoy\nN,2020,5", "2020 is a year. This table takes quarters"),
         ("quarterly", "region,period,yoy\nN,2020Q1,-100", "above -100"),
         ("quarterly", "region,period,yoy,qoq\nN,2020Q1,1,\nN,2020Q1,,2", r"\(1 in row 2 and 2\)"),
-        ("annual_sectors", "region,sector,year,nominal\nN,A,2020,-1", "nominal of A in N is -1"),
+        ("national_sectors", "sector,period,volume\nA,2020Q1,-1", "volume of A is -1"),
         ("national_sectors", "sector,period,volume\nA,2020Q1,x", '"x" is not a number'),
         ("sectors", "sector,name\nA,Farms\nA,Fish", "row 3: A is listed twice"),
         ("subregions", SUBREGIONS + "X1,Este,2020,4,", "row 4: the parent of X1 does not exist"),

@@ -158,6 +158,8 @@ def _dated(
     if figures[list(table.figures)].isna().all(axis=None):
         return pd.DataFrame()
     figures = figures.assign(**{text: "" for text in table.texts if text not in figures})
+    if table.name == "annual_sectors":
+        figures = _without_losses(table, figures, reading)
     _refuse_impossible(table, figures, reading)
     if "sector" in table.keys:
         figures = one_spelling(figures, "sector", reading)
@@ -189,6 +191,18 @@ def tidy(table: OptionalTable, figures: pd.DataFrame) -> pd.DataFrame:
 def _series_name(table: OptionalTable) -> Callable[[object], str]:
     keys = [key for key in ("sector", "region") if key in table.keys]
     return lambda record: " in ".join(getattr(record, key) for key in keys)
+
+
+def _without_losses(table: OptionalTable, figures: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """A small sector can add less than nothing in a year. That must not stop the GDP estimate."""
+    columns = list(table.figures)
+    negative = (figures[columns] < 0).any(axis="columns")
+    if negative.any():
+        cells = [
+            f"{at.region} {at.sector} {period_of(at)}" for at in figures[negative].itertuples()
+        ]
+        reading.note("tables.negative_cells", cells=cells)
+    return figures.assign(**{column: figures[column].mask(negative) for column in columns})
 
 
 def _limits(table: OptionalTable, figures: pd.DataFrame) -> Iterator[tuple[str, pd.Series, str]]:
