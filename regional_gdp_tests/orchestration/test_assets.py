@@ -42,7 +42,7 @@ def test_a_vintage_from_an_empty_store_has_the_numbers_of_estimate(deployment, b
 
     release = deployment.project.release(SECOND)
     pd.testing.assert_frame_equal(
-        release.table("gdp"), estimate(**small()).gdp, check_dtype=False, atol=1e-5
+        release.table("gdp"), estimate(**small()).gdp, check_dtype=False, atol=1e-6
     )
     by_the_command = built_project.release(SECOND)
     assert release.build == by_the_command.build
