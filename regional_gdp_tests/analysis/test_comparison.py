@@ -15,7 +15,6 @@ def compare(tables, **settings):
     return compare_models(*read(tables, settings), Runner(STORE))
 
 
-@pytest.mark.slow
 def test_the_statistics_are_those_of_a_release_with_that_model():
     settings = {"method": "cqe2011", "shock_variance": False}
     row = compare(small(), **settings).regions.set_index(["model", "region"]).loc["chow-lin", "R2"]
@@ -32,6 +31,7 @@ def test_the_statistics_are_those_of_a_release_with_that_model():
     assert row["yoy_correlation"] == pytest.approx(y.pct_change(4).corr((x**slope).pct_change(4)))
 
 
+@pytest.mark.slow
 def test_the_forecast_error_is_that_of_releases_made_a_year_earlier():
     settings = {"method": "cqe2011", "tracker": {"indicator": "employment", "shrink": False}}
     tables, errors = small(), []

@@ -93,13 +93,13 @@ def test_a_mistake_is_an_input_error(result, call, message):
         call(result)
 
 
-@pytest.mark.slow
 def test_a_scenario_follows_the_path_and_can_be_asked_why(result):
     slump = rg.scenario(result, SLUMP)
     assert_allclose(slump.tables["national"]["qoq"][-2:], SLUMP["qoq"], atol=1e-9)
     assert "is forecast at" in rg.why(slump, "R1", "2026Q1").summary()
 
 
+@pytest.mark.slow
 def test_opened_releases_are_explained_as_the_command_explains_them(built_project):  # noqa: F811
     before, after = rg.open_release(built_project.root, FIRST), rg.open_release(built_project.root)
     assert after.gdp.equals(built_project.release(SECOND).table("gdp"))

@@ -95,6 +95,7 @@ def test_too_few_stored_vintages_give_way_to_cuts_unless_they_are_asked_for(tmp_
     assert "on the day of the flash" in printed
 
 
+@pytest.mark.slow
 def test_an_unreadable_old_vintage_is_passed_over_with_a_warning(tmp_path, command):
     oldest = min(make_project(tmp_path, 3).vintages)
     (tmp_path / "vintages" / oldest / "national.csv").write_bytes(b"period,volume\nsoon,1\n")

@@ -11,12 +11,12 @@ from regional_gdp_tests.report.releases import page_data, squares
 ESTIMATE = ("estimate", "in", "--out", "out", "--method", "national")
 
 
-@pytest.mark.slow
 @pytest.fixture(autouse=True)
 def inputs(tmp_path):
     return write_folder(tmp_path / "in", small(0))
 
 
+@pytest.mark.slow
 def test_report_remembers_its_language_and_map(command, tmp_path):
     command(*ESTIMATE, "--no-report")
     (tmp_path / "map.json").write_text(squares(["R1", "R2", "R3", "R4"]), "utf-8")
@@ -27,7 +27,6 @@ def test_report_remembers_its_language_and_map(command, tmp_path):
     assert workbook.name == "gdp.xlsx" and workbook.is_file()
 
 
-@pytest.mark.slow
 def test_a_bad_map_is_a_warning_to_estimate_and_a_mistake_to_report(command, inputs, tmp_path):
     (inputs / "regional-gdp.toml").write_text("[report]\nmap = 'lost.json'", "utf-8")
     assert "the figures are written, but the report is not" in command(*ESTIMATE).err
@@ -35,6 +34,7 @@ def test_a_bad_map_is_a_warning_to_estimate_and_a_mistake_to_report(command, inp
     assert (tmp_path / "out" / "gdp.csv").exists()
 
 
+@pytest.mark.slow
 def test_cycles_waits_to_be_asked_prints_the_recessions_and_joins_the_report(command, tmp_path):
     command(*ESTIMATE)
     assert not list(tmp_path.glob("out/cycles*"))
@@ -60,13 +60,13 @@ def test_cycles_takes_the_newest_release_of_a_project_and_its_settings(command, 
     assert [path.parent.name for path in tmp_path.glob("releases/*/cycles.json")] == ["2026-02-27"]
 
 
-@pytest.mark.slow
 def test_a_bad_cycle_setting_is_a_mistake(command, tmp_path):
     command(*ESTIMATE, "--no-report")
     (tmp_path / "bad.toml").write_text("[cycles]\nshocks = ['the pandemic']", "utf-8")
     assert "2020Q1 to 2021Q4" in command("cycles", "out", "--settings", "bad.toml", code=2).err
 
 
+@pytest.mark.slow
 def test_a_map_is_found_beside_the_settings_that_name_it(command, inputs, tmp_path):
     settings = "method = 'national'\nreport.map = 'map.json'"
     command("init", "p")

@@ -61,7 +61,6 @@ def test_estimate_replaces_its_own_files_and_no_others(command, inputs):
     assert (out / "gdp.csv").read_bytes() == b"edited"
 
 
-@pytest.mark.slow
 def test_estimate_does_not_put_its_tables_among_inputs_of_another_format(command, tmp_path):
     for name in ("annual", "national"):
         small()[name].to_parquet(tmp_path / f"{name}.parquet")
@@ -70,6 +69,7 @@ def test_estimate_does_not_put_its_tables_among_inputs_of_another_format(command
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_no_command_clears_away_the_results_of_another(command, inputs, tmp_path):
     (tmp_path / "slump.csv").write_text("period,qoq\n2026Q1,-1\n", "utf-8")
     scenario = ("scenario", "slump.csv", "--inputs", inputs, "--out", "out", "--method", "national")

@@ -64,6 +64,7 @@ def test_no_command_touches_its_signed_release_and_verify_names_newer_software(p
     assert contents(release.folder) == before
 
 
+@pytest.mark.slow
 def test_a_project_with_every_optional_table_opens_whole_and_carries_on(tmp_path, command):
     """It has a signed release with a doubt, a confirmation and a rate set outright."""
     project = Project.open(shutil.copytree(STORED.with_name("all_tables"), tmp_path / "stored"))

@@ -39,12 +39,12 @@ def test_a_new_method_runs_through_estimate(registered):
     )
 
 
-@pytest.mark.slow
 def test_a_new_method_runs_through_the_backtest(registered):
     options = BacktestOptions(("drift",), ("annual",), years_ahead=1)
     assert "drift" in set(backtest(*read(small()), options, Runner(STORE)).cases["method"])
 
 
+@pytest.mark.slow
 def test_a_new_method_runs_through_dagster(registered, deployment):
     regional = deployment.launch(
         "estimate_regions", f"R1|{SECOND}", f"R4|{SECOND}", config=by_method("drift")

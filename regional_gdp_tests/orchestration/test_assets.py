@@ -188,7 +188,6 @@ def test_the_asset_checks_cover_every_blocking_constraint(deployment):
     assert sum(counted) == deployment.project.release(SECOND).table("checks")["blocking"].sum()
 
 
-@pytest.mark.slow
 def test_a_warning_fails_a_quality_check_and_blocks_nothing(deployment):
     judgement = "region = 'R2'\nperiod = '2025Q3'\npercent = -0.4\nreason = 'A plant closed'"
     set_settings(deployment.project, f"[[adjustments]]\n{judgement}")
@@ -199,6 +198,7 @@ def test_a_warning_fails_a_quality_check_and_blocks_nothing(deployment):
     assert result.success and deployment.project.release(SECOND)
 
 
+@pytest.mark.slow
 def test_a_signed_release_stands_and_a_check_says_so(deployment):
     deployment.launch("release", SECOND, **BALANCE)
     signed = sign_release(deployment.project, SECOND, "tester")

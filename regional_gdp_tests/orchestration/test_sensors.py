@@ -84,13 +84,13 @@ def test_it_waits_for_a_download_in_progress(watched, name):
     assert launched(watched.settle()) == [THIRD]
 
 
-@pytest.mark.slow
 def test_an_empty_folder_is_not_yet_a_vintage(watched):
     drop(watched.project, b"", name="readme.txt")
     assert "no input file yet" in watched.settle().skip_message
     assert THIRD not in watched.instance.get_dynamic_partitions("vintage")
 
 
+@pytest.mark.slow
 def test_it_fires_once_for_a_content_even_if_copied_again_or_restarted(watched):
     drop(watched.project, national())
     assert launched(watched.settle()) == [THIRD]
@@ -120,6 +120,7 @@ def test_a_corrected_file_fires_again_and_so_does_undoing_the_correction(watched
     assert len(keys) == 3
 
 
+@pytest.mark.slow
 def test_a_corrected_file_rebuilds_the_vintages_that_inherit_it(watched):
     regions = small()["regions"].replace("Region 1 (simulated)", "First (simulated)")
     drop(watched.project, csv_bytes(regions), FIRST, "regions.csv")
@@ -150,6 +151,7 @@ def test_new_settings_retry_a_vintage_with_no_release_and_rebuild_no_other(watch
     assert launched(watched.settle()) == [THIRD]
 
 
+@pytest.mark.slow
 def test_new_settings_rebuild_no_release_of_merged_downloads(watched):
     log = log_bytes([Note("notes.verbatim", text="A series was linked.")])
     watched.project.write_vintage(THIRD, {"national.csv": national(), MERGE_LOG: log})
@@ -165,12 +167,12 @@ def test_a_deleted_vintage_is_no_longer_a_partition(watched):
     assert watched.instance.get_dynamic_partitions("vintage") == [FIRST]
 
 
-@pytest.mark.slow
 def test_a_damaged_cursor_starts_afresh(watched):
     watched.cursor = '{"vintages": 3}'
     assert launched(watched.settle()) == [FIRST, SECOND]
 
 
+@pytest.mark.slow
 def test_reading_that_outlasts_a_tick_goes_on_in_the_next(project, instance, monkeypatch):
     deployment = Deployment(project, instance)
     monkeypatch.setattr(watching, "_TICK_SECONDS", 0)
@@ -192,6 +194,7 @@ def test_the_first_vintage_of_an_empty_project_is_released_and_a_reload_asked(tm
         assert "reload" not in deployment.tick().skip_message
 
 
+@pytest.mark.slow
 def test_a_run_of_two_vintages_balances_each(deployment):
     deployment.following()
     deployment.launch("estimate_regions", f"R2|{FIRST}", f"R2|{SECOND}")
@@ -210,13 +213,13 @@ def test_a_trial_or_a_run_that_stops_before_gdp_balances_nothing(deployment, opt
     assert deployment.following() == {}
 
 
-@pytest.mark.slow
 def test_the_newest_vintage_is_first_in_the_queue(project, instance):
     requests = Deployment(project, instance).settle().run_requests
     assert [request.tags.get("dagster/priority") for request in requests] == ["10", None]
     assert requests[0].run_key.startswith(SECOND)
 
 
+@pytest.mark.slow
 def test_a_vintage_that_arrives_late_is_built_and_so_are_those_that_now_inherit_from_it(watched):
     drop(watched.project, national(), FOURTH)
     assert launched(watched.settle()) == [FOURTH]

@@ -91,7 +91,7 @@ def test_firefox_follows_links_saves_a_png_and_prints_the_bulletin(tab, whole, t
     assert tab.shows() == ("region", "Region 2")
 
     tab.click("#region .export button:last-child")
-    path = tmp_path / "region-2-growth-on-the-quarter.png"
+    path = tmp_path / "region-2-why-this-quarterly-rate.png"
     png = eventually(lambda: path.exists() and (c := path.read_bytes())[-8:-4] == b"IEND" and c)
     assert struct.unpack(">I", png[16:20])[0] > 700 and len(png) > 10_000
 

@@ -26,11 +26,11 @@ def figures(folder, runner):
     return {name: content for name, content in files.items() if name != "manifest.json"}
 
 
-@pytest.mark.slow
 def alone():
     return Runner(compute=ComputeOptions(workers=1))
 
 
+@pytest.mark.slow
 def test_local_processes_give_the_same_bytes(tmp_path, monkeypatch):
     folder, pool, used = write_folder(tmp_path, small()), workers._LocalPool(), []
     monkeypatch.setattr(workers, "_WORTH_A_POOL_SECONDS", 0)

@@ -18,7 +18,6 @@ def read(reader, inputs, text, settings=None):
     return reader(SourceFile("given.csv", text.encode()), inputs, parse_settings(settings))
 
 
-@pytest.mark.slow
 def test_gaps_are_taken_to_each_sides_own_national_rate(inputs):
     """Their nation grew 1 and ours 5; the gaps are +1 and -1 for them, +2 and +1 for us."""
     rates = {"national": 1, "R1": 2, "R2": 0}
@@ -36,6 +35,7 @@ def test_gaps_are_taken_to_each_sides_own_national_rate(inputs):
     assert (note.period, "for want of its national rate" in note.reason) == ("2019Q2", True)
 
 
+@pytest.mark.slow
 def test_outside_quarters_and_years_get_our_estimates_and_leave_the_scores_alone(inputs, runner):
     official = 100 * inputs.volume["R1"].pct_change()["2023"]
     text = f"A,R1,2023,annual,{official:.12f}\nA,R1,2023Q2,yoy,1\nA,R1,1990Q1,yoy,1\n"

@@ -64,7 +64,6 @@ def test_changing_data_after_a_cut_changes_nothing_before_it(runner, methods, se
     assert (first["outcome"] != second["outcome"]).all()
 
 
-@pytest.mark.slow
 def test_data_before_a_cut_do_change_its_estimates(inputs, runner):
     first, second = (
         backtest(data, parse_settings(), ANNUAL, runner).cases["estimate"]
@@ -73,6 +72,7 @@ def test_data_before_a_cut_do_change_its_estimates(inputs, runner):
     assert (first != second).all()
 
 
+@pytest.mark.slow
 def test_the_truth_changes_outcomes_and_no_estimate(economy, inputs, runner):
     first, second = (
         backtest(inputs, parse_settings(), ONE_YEAR, runner, truth=truth).cases
