@@ -104,7 +104,6 @@ class GapModel:
         for response, innovation in zip(responses(yearly.shape[1]), innovations, strict=True):
             prior += innovation @ (yearly @ response).T ** 2
             cross += response @ (innovation[:, :, None] * (aggregation @ response).T)
-        annual, cross = aggregation @ cross, yearly @ cross
+        cross = yearly @ cross
         gain = cross @ self.fit.precision[regions]
-        # Joseph's form: after a lockdown the gain is inexact, and this hardly feels that.
-        return np.maximum(prior + ((gain @ annual - 2 * cross) * gain).sum(axis=2), 0.0), gain
+        return np.maximum(prior - (gain * cross).sum(axis=2), 0.0), gain

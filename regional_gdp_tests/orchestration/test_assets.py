@@ -41,9 +41,11 @@ def test_a_vintage_from_an_empty_store_has_the_numbers_of_estimate(deployment, b
     balanced = deployment.launch("release", SECOND, **BALANCE)
 
     release = deployment.project.release(SECOND)
-    pd.testing.assert_frame_equal(
-        release.table("gdp"), estimate(**small()).gdp, check_dtype=False, atol=1e-6
-    )
+    # A project's bands also learn from how its earlier vintages were revised.
+    assert "first_growth" in release.manifest["inputs"]
+    ours, alone = release.table("gdp"), estimate(**small()).gdp
+    figures = [column for column in alone if not column.endswith(("_low", "_high"))]
+    pd.testing.assert_frame_equal(ours[figures], alone[figures], check_dtype=False, atol=1e-9)
     by_the_command = built_project.release(SECOND)
     assert release.build == by_the_command.build
     assert release.manifest["files"] == by_the_command.manifest["files"]
