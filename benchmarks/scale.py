@@ -44,15 +44,19 @@ def measure() -> dict[str, float]:
 
 
 def measure_counties() -> dict[str, float]:
-    """As many regions as the United States has counties, with every series back-calculated."""
+    """As many regions as the United States has counties, and a tenth, all back-calculated."""
+    results = {}
     with tempfile.TemporaryDirectory() as scratch:
-        folder = simulated_folder(COUNTIES, Path(scratch) / "inputs")
         settings = Path(scratch) / "settings.toml"
         settings.write_text(
             "".join(f"[indicators.{own.code}]\nback_calculate = true\n" for own in SURVEYS)
         )
-        options = ("--out", Path(scratch) / "release", "--settings", settings, "--no-report")
-        return vars(cost(*COMMAND, "estimate", folder, *options))
+        for size in (COUNTIES // 10, COUNTIES):
+            folder = simulated_folder(size, Path(scratch) / str(size))
+            options = ("--out", folder / "release", "--settings", settings, "--no-report")
+            spent = cost(*COMMAND, "estimate", folder, *options)
+            results |= {f"{size}_{name}": figure for name, figure in vars(spent).items()}
+    return results | {"time_ratio": spent.seconds / results[f"{COUNTIES // 10}_seconds"]}
 
 
 def measure_europe() -> dict[str, float]:

@@ -36,9 +36,14 @@ def fit_disaggregation(
     is 1 wherever it is not given.
     """
     sample = prepare_sample(target, indicators, conversion, index, variance)
-    fit, verdict, notes = _screen_indicators(fit_model(sample, options))
+    return judge(fit_model(sample, options))
+
+
+def judge(fit: Fit) -> Disaggregation:
+    """The fit with its verdict, or what its options fall back on."""
+    fit, verdict, notes = _screen_indicators(fit)
     fit, more_notes = _keep_positive(fit)
-    return label(fit, verdict, [*_gap_notes(sample.target.index), *notes, *more_notes])
+    return label(fit, verdict, [*_gap_notes(fit.sample.target.index), *notes, *more_notes])
 
 
 def prepare_sample(

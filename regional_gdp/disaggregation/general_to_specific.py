@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from regional_gdp.disaggregation.benchmarks import Benchmarks
-from regional_gdp.disaggregation.fit import fit_disaggregation, prepare_sample
+from regional_gdp.disaggregation.fit import judge, prepare_sample
 from regional_gdp.disaggregation.models import Sample, durbin_watson
 from regional_gdp.disaggregation.options import Conversion, DisaggregationOptions
 from regional_gdp.disaggregation.regression import PREDICTED_BENCHMARKS
@@ -90,14 +90,8 @@ def select_general_to_specific(
     _check(sample, options, max_lag, forecasts)
     search = Search(sample, options, max_lag)
     choices = search.rounds()
-
-    def fit(chosen: list[str], options: DisaggregationOptions) -> Disaggregation:
-        return fit_disaggregation(
-            target, search.frame(chosen), options, conversion=conversion, variance=variance
-        )
-
-    results = [fit(chosen, replace(search.options, fallback=False)) for chosen in choices]
-    result = fit(choices[-1], search.final_options)
+    results = [judge(search.fit(chosen, search.options)) for chosen in choices]
+    result = judge(search.fit(choices[-1], search.final_options))
     count = len(sample.target)
     origins = range(max(MIN_BENCHMARKS, count - forecasts), count)
     errors = [_forecast_error(sample, options, max_lag, origin) for origin in origins]

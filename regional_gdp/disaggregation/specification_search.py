@@ -57,7 +57,7 @@ class Search:
         }
         negative = [n for n, (x, _) in self.sources.items() if x.name in options.countercyclical]
         self.final_options = replace(options, lags=(0,), countercyclical=tuple(negative))
-        self.options = self.final_options
+        self.options = replace(self.final_options, fallback=False)
         if options.is_dynamic:
             self.options = replace(self.options, model="chow-lin")
         terms, _ = build_terms(
@@ -70,7 +70,7 @@ class Search:
         self.fixed = [fixed[i] for i in independent(self.figures[fixed])]
         # Each dummy uses up a benchmark.
         self.count = len(sample.target) - len(self.fixed) + options.intercept
-        self._fits: dict[tuple[str, ...], Fit] = {}
+        self._fits: dict[tuple[object, ...], Fit] = {}
 
     def rounds(self) -> list[list[str]]:
         general = self._general()
@@ -78,8 +78,8 @@ class Search:
         return [general, specific, self._revise(specific)]
 
     def fit(self, chosen: list[str], options: DisaggregationOptions) -> Fit:
-        """Each is made once. A search's options differ only in their model."""
-        if (key := (options.model, *chosen)) not in self._fits:
+        """Each is made once."""
+        if (key := (options, *chosen)) not in self._fits:
             indicators = [*(self.candidates[name] for name in chosen), *self.dummies]
             self._fits[key] = fit_model(replace(self.sample, indicators=indicators), options)
         return self._fits[key]

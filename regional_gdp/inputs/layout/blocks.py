@@ -46,6 +46,11 @@ def _row(grid: Grid, number: int) -> list[str]:
 
 def _headers(grid: Grid) -> list[int]:
     """The first header row, and the later rows that are of its kind."""
+    # Most files name their periods in the first row, and the search is slower than reading them.
+    if len(grid) > 1 and not any(map(stamp_of, top := _row(grid, 0))):
+        named = [n for n, label in enumerate(top) if is_named(label, "period")]
+        if len(named) == 1 and stamp_of(_row(grid, 1)[named[0]]):
+            return [0, *_repeats(grid, 0, named[0], after=1)]
     head = Sheet.of(replace(grid, columns=[column[: HEAD[0]] for column in grid.columns]))
     axis = next(iter(find_axes(head)), None)
     if axis is None:
@@ -58,10 +63,15 @@ def _headers(grid: Grid) -> list[int]:
         return [axis.line, *(n for n in later if _heads_periods(grid, n, axis))]
     above = head.column(axis.line, slice(axis.first))
     if named := [row for row, label in enumerate(above) if is_named(label, "period")]:
-        name = grid.columns[axis.line][named[-1]]
-        again = {n for c in grid.columns for n in pc.indices_nonzero(pc.equal(c, name)).tolist()}
-        return [named[-1], *sorted(n for n in again if n > axis.first)]
+        return [named[-1], *_repeats(grid, named[-1], axis.line, after=axis.first)]
     return _unnamed_headers(Sheet.of(grid), axis)
+
+
+def _repeats(grid: Grid, row: int, column: int, after: int) -> list[int]:
+    """The later rows that have this cell's text, in any column."""
+    name = grid.columns[column][row]
+    again = {n for c in grid.columns for n in pc.indices_nonzero(pc.equal(c, name)).tolist()}
+    return sorted(n for n in again if n > after)
 
 
 def _heads_periods(grid: Grid, row: int, axis: Axis) -> bool:
