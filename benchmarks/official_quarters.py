@@ -35,7 +35,8 @@ def main(folder: Path) -> None:
     for name, quarterly in given.items():
         own = replace(inputs, quarterly=quarterly)
         origins = flash_origins(own, flash_quarters(CALM, 4 * len(CALM)), US_LAGS, 365, False)
-        cases = make_cases(replay(origins, settings, options, runner).estimates, outcomes, own, ())
+        replayed = replay(origins, settings, options, runner, len(own.regions))
+        cases = make_cases(replayed.estimates, outcomes, own, ())
         cases["square"] = (cases["estimate"] - cases["outcome"]) ** 2
         ratios = []
         for scored in (cases, cases[~cases["region"].isin(ten)]):

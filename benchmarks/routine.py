@@ -1,4 +1,4 @@
-"""The work around an estimate, in CPU seconds on one core, beside the first release's code.
+"""The work around an estimate, by the clock and on all cores, beside the first release's code.
 
 That code is taken from this repository's history, and runs on the same libraries.
 """
@@ -13,7 +13,6 @@ import tarfile
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -35,43 +34,35 @@ ITS_METHODS = "metcap,cqe2011,cqe2015,iter,national,pooled"
 ROOT = Path(__file__).resolve().parents[1]
 # Its back-calculation is quadratic, so it gets only the smaller sizes.
 SIZES, ITS_SIZES = (100, 200, 800, 3100), (100, 200)
-# Each side's own benchmark, on the processor's clock.
+# Each side's own benchmark.
 REUSE = """
-import json, pathlib, sys, time
+import json, pathlib, sys
 from benchmarks.whole_chain import measure_reuse
-time.perf_counter = time.process_time
 print(json.dumps(measure_reuse(pathlib.Path(sys.argv[1]))))
 """
 
 
 def side_by_side(measure: Callable[[Path, Path], Figures]) -> Figures:
-    """Call `measure` with each side's code and an empty folder, both at once.
-
-    On shared cores even CPU seconds swing with the load, which the sides then have in common.
-    """
+    """Call `measure` with each side's code and an empty folder, one after the other."""
     command = ["git", "archive", FIRST_RELEASE, "regional_gdp", "benchmarks"]
     archive = io.BytesIO(subprocess.check_output(command, cwd=ROOT))
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as threads:
+    with tempfile.TemporaryDirectory() as scratch:
         old, *folders = (Path(scratch) / name for name in ("code", "ours", "theirs"))
         with tarfile.open(fileobj=archive) as files:
             files.extractall(old)
-        ours, theirs = threads.map(measure, (ROOT, old), folders)
+        ours, theirs = map(measure, (ROOT, old), folders)
     return ours | {f"first_release_{name}": figure for name, figure in theirs.items()}
 
 
 def run_with(code: Path, *command: object) -> tuple[float, bytes]:
-    """The CPU seconds and the output of a process that has the package in `code`."""
-    environment = os.environ | {"PYTHONPATH": str(code), "REGIONAL_GDP_WORKERS": "1"}
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(
-            list(map(str, command)), cwd=code, env=environment, stdout=log, stderr=log
-        )
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        log.seek(0)
-        output = log.read()
-    if process.returncode:
-        raise RuntimeError(output.decode(errors="replace")[-4000:])
-    return usage.ru_utime + usage.ru_stime, output
+    """The seconds and the output of a process that has the package in `code`."""
+    environment, started = os.environ | {"PYTHONPATH": str(code)}, time.perf_counter()
+    done = subprocess.run(
+        list(map(str, command)), cwd=code, env=environment, capture_output=True, check=False
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr.decode(errors="replace")[-4000:])
+    return time.perf_counter() - started, done.stdout
 
 
 def printed_by(code: Path, *arguments: object) -> Figures:

@@ -77,18 +77,19 @@ def explain(before: Side, after: Side, runner: Runner) -> Explanation:
     """Only growth rates are compared, so a new base year is no revision."""
     first = run_stages(before.inputs, before.settings, runner.aside(), before.kept)
     steps = list(_steps(before, after, first))
+    jobs, regions = [(step,) for step in steps], len(after.inputs.regions)
+    volumes = runner.estimate_each("explanation", _volumes, jobs, regions)
     path = [("settings", "", first.balanced.values)]
-    for done, step in enumerate(steps):
-        runner.progress("explanation", done, len(steps))
-        inputs = under_the_nation(step.inputs)
-        volumes = run_to_volumes(inputs, step.settings, runner.aside(), step.kept)
-        path.append((step.cause, step.indicator, volumes))
-    runner.progress("explanation", len(steps), len(steps))
+    path += [(step.cause, step.indicator, own) for step, own in zip(steps, volumes, strict=True)]
     # What today's code does not reproduce of a release is put down to the software.
     if after.published is not None:
         path.append(("settings", "", after.published))
     start = first.balanced.values if before.published is None else before.published
     return _attribute(start, path, after.inputs.regions["name"])
+
+
+def _volumes(step: _Step, runner: Runner) -> pd.DataFrame:
+    return run_to_volumes(under_the_nation(step.inputs), step.settings, runner, step.kept)
 
 
 def _steps(before: Side, after: Side, first: Run) -> Iterator[_Step]:

@@ -1,20 +1,26 @@
 """Running a stage's tasks through the store: ask first, and compute only what is missing."""
 
-from collections.abc import Callable, Hashable, Mapping
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from regional_gdp.errors import InputError
 from regional_gdp.store.code_version import STAGES, stage_version
 from regional_gdp.store.encoding import decode, fingerprint
 from regional_gdp.store.entries import MemoryStore, Store
-from regional_gdp.store.workers import Arguments, ComputeOptions, execute
+from regional_gdp.store.workers import Arguments, ComputeOptions, execute, local_workers, on_cores
 
 Label = TypeVar("Label", bound=Hashable)
 Result = TypeVar("Result")
 
 _MOST_PROBLEMS = 20
+# With more regions each stage keeps the cores busy, and an estimate on each would fill the memory.
+_FEW_REGIONS = 200
+# Fewer estimates do not repay starting processes, and longer batches would hide the progress.
+_FEWEST_JOBS, _LONGEST_BATCH = 4, 10
 
 # Told what is being done, how much of it is finished, and how much there is.
 Progress = Callable[[str, int, int], None]
@@ -99,6 +105,28 @@ class Runner:
         result: Result = latest[key]
         return result
 
+    def estimate_each(
+        self, task: str, function: Callable[..., Result], jobs: Sequence[Arguments], regions: int
+    ) -> list[Result]:
+        """Many whole estimates: ``function(*arguments, runner)`` for each job, in order.
+
+        The stages of a few regions are too short to share among cores, so each core takes a batch
+        of neighbouring jobs, which reuse most of each other's work.
+        """
+        workers = local_workers(self.compute)
+        results: list[Result] = []
+        self.progress(task, 0, len(jobs))
+        done: Iterable[list[Result]] = ([function(*job, self.aside())] for job in jobs)
+        if workers > 1 and len(jobs) >= _FEWEST_JOBS and regions <= _FEW_REGIONS:
+            count = workers * math.ceil(len(jobs) / (workers * _LONGEST_BATCH))
+            ends = sorted({len(jobs) * n // count for n in range(count + 1)})
+            batches = [(function, jobs[a:b], self.store) for a, b in pairwise(ends)]
+            done = on_cores(_in_turn, batches, workers)
+        for batch in done:
+            results += batch
+            self.progress(task, len(results), len(jobs))
+        return results
+
     def aside(self) -> "Runner":
         """A runner on the same store and workers, whose work is neither logged here nor shown."""
         return Runner(self.store, self.compute, _latest=self._latest)
@@ -110,6 +138,13 @@ class Runner:
             stage: {"computed": sum(done.values()), "reused": len(done) - sum(done.values())}
             for stage, done in self.computed.items()
         }
+
+
+def _in_turn(
+    function: Callable[..., Result], jobs: Sequence[Arguments], store: Store
+) -> list[Result]:
+    runner = Runner(store, ComputeOptions(workers=1))
+    return [function(*job, runner.aside()) for job in jobs]
 
 
 def _keyed(content: bytes, key: str) -> Any:

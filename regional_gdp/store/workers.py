@@ -12,7 +12,7 @@ from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import loky
 from threadpoolctl import ThreadpoolController
@@ -22,6 +22,7 @@ from regional_gdp.store.code_version import stage_version
 from regional_gdp.store.encoding import encode
 
 Arguments = tuple[Any, ...]
+Result = TypeVar("Result")
 
 # Starting worker processes takes most of a second, which less work than this does not repay.
 _WORTH_A_POOL_SECONDS = 1.5
@@ -69,12 +70,11 @@ def execute(
     """Yield each task's position and its encoded result or its error, as they finish."""
     if not tasks:
         return
-    if scheduler := options.scheduler or os.environ.get("REGIONAL_GDP_SCHEDULER"):
+    if scheduler := _scheduler(options):
         with _cluster(scheduler) as (executor, threads):
             yield from _distribute(executor, threads, stage, function, tasks, first=0)
         return
-    workers = options.workers or _cores()
-    spent = 0.0
+    workers, spent = local_workers(options), 0.0
     for position, arguments in enumerate(tasks):
         left = spent / (position - 1) * (len(tasks) - position) if position > 2 else 0.0
         if workers > 1 and _POOL.is_worth(left):
@@ -87,6 +87,23 @@ def execute(
         spent += seconds
         _POOL.done_without += seconds * (left > _WORTH_SENDING_SECONDS)
         yield position, result
+
+
+def local_workers(options: ComputeOptions) -> int:
+    """How many processes of this machine may work at once. With a cluster, only this one does."""
+    return 1 if _scheduler(options) else options.workers or _cores()
+
+
+def on_cores(
+    function: Callable[..., Result], tasks: Sequence[Arguments], workers: int
+) -> Iterator[Result]:
+    """Yield the results of tasks that are known to be long, in order."""
+    futures = [_POOL.open(workers).submit(function, *arguments) for arguments in tasks]
+    try:
+        yield from (future.result() for future in futures)
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 def _distribute(
@@ -140,6 +157,10 @@ def _blas() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
 
     return ThreadpoolController()
+
+
+def _scheduler(options: ComputeOptions) -> str | None:
+    return options.scheduler or os.environ.get("REGIONAL_GDP_SCHEDULER")
 
 
 def _cores() -> int:

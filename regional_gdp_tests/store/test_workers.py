@@ -7,18 +7,25 @@ from contextlib import ExitStack
 import dagster as dg
 import pytest
 
+from regional_gdp.analysis.backtest import BacktestOptions
+from regional_gdp.analysis.explanation import Side, explain
 from regional_gdp.errors import InputError
+from regional_gdp.pipeline.models import KeptModels
 from regional_gdp.pipeline.settings_file import parse_settings
 from regional_gdp.project.builds import make_build
 from regional_gdp.project.release import Release
-from regional_gdp.project.sources import folder_sources
+from regional_gdp.project.sources import folder_sources, project_sources
+from regional_gdp.project.table_files import csv_bytes
 from regional_gdp.simulation import simulate
 from regional_gdp.store import workers
 from regional_gdp.store.runner import Runner
 from regional_gdp.store.workers import ComputeOptions
+from regional_gdp.workflows.backtesting import run_backtest
 from regional_gdp.workflows.starting import add_economy, init_project
 from regional_gdp_tests.economies import economy, small, write_folder
 from regional_gdp_tests.orchestration.deployment import Deployment
+
+SETTINGS = parse_settings()
 
 
 def figures(folder, runner):
@@ -39,6 +46,34 @@ def test_local_processes_give_the_same_bytes(tmp_path, monkeypatch):
     monkeypatch.setattr(workers._POOL, "open", lambda count: used.append(count) or pool.open(count))
     assert figures(folder, Runner(compute=ComputeOptions(workers=2))) == figures(folder, alone())
     assert set(used) == {2}
+
+
+def analyses(project, cores):
+    runner = Runner(compute=ComputeOptions(workers=cores))
+    sides = [
+        Side(project_sources(project, vintage, SETTINGS).inputs, SETTINGS, KeptModels())
+        for vintage in project.vintages()[-2:]
+    ]
+    explanation = explain(*sides, runner)
+    # Stored vintages are read in the workers, and cuts are made there.
+    backtests = [
+        run_backtest(project, SETTINGS, BacktestOptions(methods=("pooled",), **options), runner)
+        for options in ({"vintages": "stored"}, {"vintages": "pseudo", "first_year": 2023})
+    ]
+    tables = [explanation.table, explanation.by_indicator, *(own.cases for own in backtests)]
+    return [*map(csv_bytes, tables), *(own.notes for own in backtests)]
+
+
+@pytest.mark.slow
+def test_whole_estimates_give_the_same_bytes_on_any_number_of_cores(tmp_path, monkeypatch):
+    project, batches = init_project(tmp_path), []
+    add_economy(project, simulate(5, indicators=2, vintages=10))
+    monkeypatch.setattr(
+        "regional_gdp.store.runner.on_cores",
+        lambda *arguments: batches.append(len(arguments[1])) or workers.on_cores(*arguments),
+    )
+    assert analyses(project, 3) == analyses(project, 1)
+    assert batches == [3, 3, 3]
 
 
 def test_a_worker_with_other_code_is_refused():

@@ -107,7 +107,7 @@ def backtest(
     if past and truth is None:
         remarks.append(Note("backtest.no_truth"))
     _require_something(len(origins), inputs)
-    replayed = replay(origins, settings, options, runner)
+    replayed = replay(origins, settings, options, runner, len(inputs.regions))
 
     shock_years = options.shock_years
     if shock_years is None:
