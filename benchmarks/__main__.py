@@ -22,7 +22,6 @@ PARTS = {
     "drivers": ("routine", "measure_drivers", True),
     "demo": ("routine", "measure_demo", False),
     "backtest": ("routine", "measure_backtest", True),
-    "back_calculate": ("routine", "measure_back_calculation", False),
     "seasonal": ("seasonal", "measure", True),
     "tracker": ("tracker", "measure", True),
     "disaggregation": ("disaggregation", "measure", False),

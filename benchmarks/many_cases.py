@@ -108,7 +108,7 @@ def coverage_table(scores: pd.DataFrame) -> str:
             )
             label = TESTS[test] * (method == BASELINE)
             rows.append([label, f"`{method}`", now, before, own["relative"].mean()])
-    return markdown(["Test", "Method", "Coverage", "In cfb4ad1", "Interval score"], rows)
+    return markdown(["Test", "Method", "Coverage", "First release", "Interval score"], rows)
 
 
 def europe_table(scores: pd.DataFrame) -> str:

@@ -32,8 +32,6 @@ Figures = dict[str, float]
 FIRST_RELEASE = "cfb4ad1"
 ITS_METHODS = "metcap,cqe2011,cqe2015,iter,national,pooled"
 ROOT = Path(__file__).resolve().parents[1]
-# Its back-calculation is quadratic, so it gets only the smaller sizes.
-SIZES, ITS_SIZES = (100, 200, 800, 3100), (100, 200)
 # Each side's own benchmark.
 REUSE = """
 import json, pathlib, sys
@@ -118,10 +116,3 @@ def measure_drivers(folder: Path) -> Figures:
         table_files({"drivers": tables.drivers_table(run, run.balanced.balance.implied)})
         rounds.append(time.process_time() - started)
     return {"stages_seconds": stages, "seconds": min(rounds), "share": min(rounds) / stages}
-
-
-def measure_back_calculation() -> Figures:
-    script = Path(__file__).with_name("back_calculation.py")
-    return side_by_side(
-        lambda code, _: printed_by(code, script, *(SIZES if code == ROOT else ITS_SIZES))
-    )
