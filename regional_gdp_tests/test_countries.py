@@ -133,9 +133,8 @@ def test_every_european_country_gives_a_release_or_says_what_it_lacks(shared):
             refused[country] = str(error)
             continue
         assert max(constraint_gaps(found)) < 1e-9
-        partial += [country] * found["notes"].query("doubt")["reason"].str.contains(
-            "add up to 39%"
-        ).any()
+        if found["notes"].query("doubt")["reason"].str.contains("add up to 39%").any():
+            partial.append(country)
     # Two have no quarters, and in two a year's editions are over five points apart.
     assert refused.keys() == {"AL", "ME", "MT", "TR"} and partial == ["PT"]
     assert "national" in refused["AL"] and "raise `max_discrepancy`" in refused["TR"]

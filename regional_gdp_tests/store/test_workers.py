@@ -146,7 +146,8 @@ def test_dagster_gives_the_same_bytes_on_a_cluster(cluster, tmp_path):
         assert deployment.launch("estimate_regions", f"R1|{vintage}", f"R4|{vintage}").success
         assert tasks_run(client)[0] > 0
         assert deployment.launch("release", vintage).success
-    expected = figures(write_folder(tmp_path / "in", small()), alone())
+    # The project's, not a folder's: bands learn from the revisions in its earlier vintages.
+    expected = make_build(project_sources(project, vintage, SETTINGS), alone())
     assert project.release(vintage).read("gdp.csv") == expected["gdp.csv"]
 
 

@@ -85,6 +85,19 @@ def test_a_download_gives_each_of_its_sectors_and_is_remembered(project):
     assert len(held) == len(TABLES["annual_sectors"]) + 4
 
 
+def test_sectors_that_have_the_codes_of_regions_are_not_taken_for_them(project):
+    rows = [f"{x},{region},2024,70" for x in ("R1", "R2", "K") for region in ("R1", "R2")]
+    inputs = added(project, "gva.csv", sdmx("nace_r2,geo", *rows), series="annual_sectors.nominal")
+    assert inputs.annual_sectors.query("sector == 'K'")["region"].tolist() == ["R1", "R2"]
+
+
+def test_a_total_does_not_make_a_dimension_one_of_places(project):
+    rows = [f"{x},{region},2024,70" for x in ("F", "M", "TOTAL") for region in ("R1", "R2")]
+    text = sdmx("sex,geo", *rows)
+    held = added(project, "people.csv", text, series="population.population", where=["TOTAL"])
+    assert held.population.query("population == 70")["region"].tolist() == ["R1", "R2"]
+
+
 def test_where_chooses_among_the_sectors(project):
     text = sdmx("nace_r2", "F,2025-Q4,80", "K,2025-Q4,90")
     inputs = added(project, "gva.csv", text, series="national_sectors.volume", where=["K"])

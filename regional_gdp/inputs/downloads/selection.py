@@ -12,7 +12,7 @@ import pandas as pd
 from regional_gdp.errors import InputError
 from regional_gdp.inputs.downloads.region_matching import NotInDownload
 from regional_gdp.inputs.downloads.sources import Source
-from regional_gdp.inputs.layout.vocabulary import is_named, is_unit_name, speaks_of_places
+from regional_gdp.inputs.layout.vocabulary import is_named, is_unit_name, locate, speaks_of_places
 from regional_gdp.inputs.publishers import Download
 from regional_gdp.inputs.publishers.cube import PLAIN
 from regional_gdp.inputs.publishers.labels import determines, main_dimensions
@@ -34,6 +34,8 @@ def place_dimensions(
     if source.region:
         return []
     series = labels.drop_duplicates()
+    if source.table == "annual_sectors":  # A sector may have the same code as a region.
+        series = series[[name for name in series if not locate([name], ["sector"])]]
     gazetteers = (
         [gazetteer] if gazetteer else [Gazetteer(c.names, None) for c in countries().values()]
     )
@@ -77,7 +79,8 @@ def _known_places(labels: Collection[str], gazetteers: Sequence[Gazetteer]) -> i
         count = len({gazetteer.code_or_part(label) for label in labels} - {""})
         worded = not all(label.isdigit() for label in labels)
         covers = worded and count >= max(1, len(gazetteer.names) / 2)
-        counts.append(count if covers or (count and gazetteer.share_known(labels) >= 0.5) else 0)
+        share = gazetteer.share_known(labels)  # 0 for a total alone, which any dimension may have
+        counts.append(count if share >= 0.5 or (share and covers) else 0)
     return max(counts)
 
 
