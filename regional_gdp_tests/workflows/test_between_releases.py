@@ -19,6 +19,8 @@ from regional_gdp_tests.workflows.test_adding import (  # noqa: F401
     write,
 )
 
+pytestmark = pytest.mark.slow
+
 # ruff: noqa: F811
 HEAD = "region,indicator,period,value\n"
 FOURTH = "2022-06-30"

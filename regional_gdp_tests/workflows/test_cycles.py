@@ -15,6 +15,8 @@ from regional_gdp.workflows.reporting import write_report
 from regional_gdp_tests.report.releases import page_data, squares
 from regional_gdp_tests.workflows.projects import FIRST, build, contents, set_settings
 
+pytestmark = pytest.mark.slow
+
 SECTIONS = {"recessions", "cycles", "trends"}
 DEFAULTS = CycleOptions()
 
@@ -43,7 +45,6 @@ def test_the_files_hold_what_the_library_gives_and_no_report_is_started(release,
     assert not (release.folder / "report.html").exists() and not release.damaged_files()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("in_project", [True, False])
 def test_pairs_are_fitted_again_only_if_their_data_change(
     release, project, monkeypatch, in_project
@@ -100,7 +101,6 @@ def test_a_new_build_does_not_show_the_cycles_of_the_old(release, project):
     assert not write_report(rebuilt, project).warnings and not sections(rebuilt)
 
 
-@pytest.mark.slow
 def test_spain_has_the_recessions_that_began_in_2008_and_2020(shared, tmp_path):
     """Spain's GDP first fell in 2008Q3 and in 2020Q1, and fell again in 2011 to 2013 (INE)."""
     release = estimate_folder(shared / "data" / "spain", tmp_path, parse_settings())

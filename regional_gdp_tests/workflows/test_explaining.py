@@ -132,6 +132,7 @@ def test_with_everything_changed_the_parts_add_up_to_the_published_revision(proj
     )
 
 
+@pytest.mark.slow
 def test_the_explanation_is_the_same_whether_or_not_the_previous_draft_was_built(project):
     release = project.release(SECOND)
     _, expected = explain_release(release, project)
@@ -150,6 +151,7 @@ def as_signed(release):
     return release.manifest["vintage"], release.signature["at"], pytest.approx(latest, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_revisions_are_measured_against_the_last_signed_release_and_no_draft(project):
     first = sign_release(project, FIRST, "The signer")
     project.write_vintage(THIRD, revised("national", "volume", 1.002, period="2025Q4"))

@@ -337,6 +337,7 @@ def test_a_workbook_open_in_excel_is_named_and_nothing_is_lost(
     assert contents(release.folder) != before
 
 
+@pytest.mark.slow
 def test_two_racing_runs_both_succeed(project):
     set_settings(project, OTHER_SETTINGS)
     command = [

@@ -10,6 +10,8 @@ from regional_gdp.workflows.reporting import refresh_report, write_report
 from regional_gdp_tests.report.releases import page_data, squares, text_of
 from regional_gdp_tests.workflows.projects import FIRST, SECOND, contents
 
+pytestmark = pytest.mark.slow
+
 
 def revisions(written):
     return page_data(written.report.read_bytes())["sections"]["revisions"]
@@ -79,7 +81,6 @@ def test_a_commentary_and_an_embargo_stay_with_the_release_that_they_were_for(pr
     assert "keeps the commentary" in written.warnings[0]
 
 
-@pytest.mark.slow
 def test_the_bulletin_lists_the_largest_recent_revision_first(project):
     written = write_report(project.release(SECOND), project)
     rows = pd.read_csv(written.report.with_name("explanation.csv")).query("measure == 'qoq'")
