@@ -98,12 +98,14 @@ def on_cores(
     function: Callable[..., Result], tasks: Sequence[Arguments], workers: int
 ) -> Iterator[Result]:
     """Yield the results of tasks that are known to be long, in order."""
-    futures = [_POOL.open(workers).submit(function, *arguments) for arguments in tasks]
+    executor: Any = _POOL.open(workers)
+    futures = [executor.submit(function, *arguments) for arguments in tasks]
     try:
         yield from (future.result() for future in futures)
     finally:
-        for future in futures:
-            future.cancel()
+        # After an error or Ctrl-C, the tasks already handed out would run on for minutes.
+        if not all(future.done() for future in futures):
+            executor.shutdown(kill_workers=True)
 
 
 def _distribute(

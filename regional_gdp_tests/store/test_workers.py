@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import dagster as dg
@@ -74,6 +75,19 @@ def test_whole_estimates_give_the_same_bytes_on_any_number_of_cores(tmp_path, mo
     )
     assert analyses(project, 3) == analyses(project, 1)
     assert batches == [3, 3, 3]
+
+
+@pytest.mark.slow
+def test_a_failure_stops_the_long_tasks_beside_it_and_the_next_run_starts_afresh():
+    def task(seconds):
+        time.sleep(seconds)
+        return 1 / seconds
+
+    stopped = workers._POOL.open(2)
+    with pytest.raises(ZeroDivisionError):
+        list(workers.on_cores(task, [(0,), (600,), (600,), (600,)], 2))
+    assert workers._POOL.open(2) is not stopped
+    assert list(workers.on_cores(task, [(0.5,), (0.25,)], 2)) == [2, 4]
 
 
 def test_a_worker_with_other_code_is_refused():
