@@ -11,7 +11,7 @@ demo: .venv/installed
 	$(BIN)/regional-gdp demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 # Also needs Chromium and pdftotext on the PATH, and tries Firefox if it is there.
 test-full: test

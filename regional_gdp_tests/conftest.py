@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from regional_gdp.cli import tune_process
 from regional_gdp.notes import Note
 from regional_gdp.notes.wording import LANGUAGES
 from regional_gdp_tests import reference
@@ -13,6 +14,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 # The tests already share the cores among them.
 os.environ.setdefault("REGIONAL_GDP_WORKERS", "1")
+tune_process()
 
 settings.register_profile(
     "seeded",

@@ -9,6 +9,8 @@ from regional_gdp.workflows.adding import add, remember
 from regional_gdp.workflows.checking import check_vintage
 from regional_gdp_tests.inputs.samples import ANNUAL, CLEAN, NATIONAL, assert_same, notes, read
 
+pytestmark = pytest.mark.slow
+
 FIRST, SECOND, THIRD = "2022-01-30", "2022-04-29", "2022-05-30"
 NIGHTS = """Comunidades;Concepto;Periodo;Total
 02 Aragón;Noches;2021M02;2.200

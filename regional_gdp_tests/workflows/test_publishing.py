@@ -37,6 +37,8 @@ from regional_gdp_tests.workflows.projects import (
     set_settings,
 )
 
+pytestmark = pytest.mark.slow
+
 OTHER_SETTINGS = "balancing.size_weighting = 1"
 
 
@@ -337,7 +339,6 @@ def test_a_workbook_open_in_excel_is_named_and_nothing_is_lost(
     assert contents(release.folder) != before
 
 
-@pytest.mark.slow
 def test_two_racing_runs_both_succeed(project):
     set_settings(project, OTHER_SETTINGS)
     command = [
