@@ -63,11 +63,6 @@ def run_with(code: Path, *command: object) -> tuple[float, bytes]:
     return time.perf_counter() - started, done.stdout
 
 
-def printed_by(code: Path, *arguments: object) -> Figures:
-    """The figures on a script's last line."""
-    return json.loads(run_with(code, sys.executable, *arguments)[1].splitlines()[-1])
-
-
 def measure_demo() -> Figures:
     found = side_by_side(lambda code, out: {"seconds": run_with(code, *COMMAND, "demo", out)[0]})
     return found | {"seconds_more": found["seconds"] - found["first_release_seconds"]}
@@ -80,7 +75,8 @@ def measure_backtest(folder: Path, *options: str) -> Figures:
 
 
 def measure_reuse(folder: Path) -> Figures:
-    found = side_by_side(lambda code, _: printed_by(code, "-c", REUSE, folder.resolve()))
+    command = (sys.executable, "-c", REUSE, folder.resolve())
+    found = side_by_side(lambda code, _: json.loads(run_with(code, *command)[1].splitlines()[-1]))
     share = found["national_only_seconds"] / found["first_release_empty_store_seconds"]
     return found | {"share_of_first_release": share}
 

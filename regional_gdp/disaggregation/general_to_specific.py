@@ -94,7 +94,9 @@ def select_general_to_specific(
     result = judge(search.fit(choices[-1], search.final_options))
     count = len(sample.target)
     origins = range(max(MIN_BENCHMARKS, count - forecasts), count)
-    errors = [_forecast_error(sample, options, max_lag, origin) for origin in origins]
+    # A forecast is never judged, so it can reuse the fit that its search ended on.
+    unjudged = replace(options, fallback=False)
+    errors = [_forecast_error(sample, unjudged, max_lag, origin) for origin in origins]
     return Specification(
         rounds=tuple(map(partial(_describe, search), choices, results)),
         regressors=search.frame(choices[-1]),

@@ -79,7 +79,8 @@ def _known_places(labels: Collection[str], gazetteers: Sequence[Gazetteer]) -> i
         count = len({gazetteer.code_or_part(label) for label in labels} - {""})
         worded = not all(label.isdigit() for label in labels)
         covers = worded and count >= max(1, len(gazetteer.names) / 2)
-        share = gazetteer.share_known(labels)  # 0 for a total alone, which any dimension may have
+        # The share is 0 for a total alone, which any dimension may have.
+        share = gazetteer.share_known(labels) if count else 0.0
         counts.append(count if share >= 0.5 or (share and covers) else 0)
     return max(counts)
 
