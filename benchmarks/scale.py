@@ -4,6 +4,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pandas as pd
+
 from benchmarks.processes import COMMAND, cost
 from benchmarks.whole_chain import VINTAGE, project_of
 from regional_gdp.simulation import simulate
@@ -53,10 +55,18 @@ def measure_counties() -> dict[str, float]:
         )
         for size in (COUNTIES // 10, COUNTIES):
             folder = simulated_folder(size, Path(scratch) / str(size))
+            _start_late(folder / "indicators.parquet")
             options = ("--out", folder / "release", "--settings", settings, "--no-report")
             spent = cost(*COMMAND, "estimate", folder, *options)
             results |= {f"{size}_{name}": figure for name, figure in vars(spent).items()}
     return results | {"time_ratio": spent.seconds / results[f"{COUNTIES // 10}_seconds"]}
+
+
+def _start_late(indicators: Path) -> None:
+    """Half the regions lose their years before 2010, so that there is something to fill."""
+    rows = pd.read_parquet(indicators)
+    late = rows["region"].isin(rows["region"].unique()[::2]) & (rows["indicator"] != "prices")
+    rows[~late | (rows["period"] >= "2010")].to_parquet(indicators)
 
 
 def measure_europe() -> dict[str, float]:
